@@ -11,7 +11,7 @@ import pypdf
 from pypdf.generic import DecodedStreamObject, NameObject
 
 from calcdsl.render.compose import compose
-from calcdsl.stamp import writing
+from calcdsl.stamp.write import writing
 
 MANIFEST = "calcdsl-manifest.json"
 

@@ -124,7 +124,7 @@ class Result:
         Raises `SheetError` if the sheet has an error, or WeasyPrint's system libraries are missing.
         """
         with self._rendering():
-            from calcdsl.stamp.writing import stamped_pdf
+            from calcdsl.stamp.write.writing import stamped_pdf
 
             return stamped_pdf(self._outcome, lang)
 

@@ -70,7 +70,7 @@ def _build(arguments: argparse.Namespace, overrides: dict[str, str], colour: boo
         )
     written, remark = list(files), ""
     if (pdf := arguments.output / f"{sheet.stem}.pdf") in files:
-        from calcdsl.stamp.keeping import keeping_signatures
+        from calcdsl.stamp.write.signed_backup import keeping_signatures
 
         kept, remark = keeping_signatures(pdf, files.pop(pdf))
         files |= kept

@@ -53,8 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
     from calcdsl.cli.verify import page_notes, verified
     from calcdsl.files.writing import write_atomically
     from calcdsl.language import language
-    from calcdsl.stamp.certificates import load_signer, name_of
-    from calcdsl.stamp.signing import signed
+    from calcdsl.stamp.sign.certificates import load_signer, name_of
+    from calcdsl.stamp.sign.signing import signed
 
     path, role, output = arguments.pdf, arguments.role, arguments.output or arguments.pdf
     content = read_pdf_bytes(path)

@@ -14,8 +14,8 @@ from calcdsl.plain_text import printable, styled
 
 if TYPE_CHECKING:
     from calcdsl.eval.outcome import Outcome
-    from calcdsl.stamp.signatures import Signature
-    from calcdsl.stamp.verification import Verification
+    from calcdsl.stamp.sign.signatures import Signature
+    from calcdsl.stamp.verify.verification import Verification
 
 _MOST_LINES = 12
 
@@ -39,11 +39,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def verified(path: Path, content: bytes, trusted: Sequence[Path] = (), redraw: bool = True) -> "Verification":
     from calcdsl.stamp.pdf_file import has_pyhanko
-    from calcdsl.stamp.verification import verify
+    from calcdsl.stamp.verify.verification import verify
 
     certificates = None
     if trusted and has_pyhanko():
-        from calcdsl.stamp.certificates import load_trusted
+        from calcdsl.stamp.sign.certificates import load_trusted
 
         certificates = load_trusted(trusted)
     try:
@@ -134,7 +134,7 @@ def _signature_line(signature: "Signature") -> str:
 
 
 def _extract(verification: "Verification", folder: Path) -> None:
-    from calcdsl.stamp.extraction import BUNDLED_FOLDER, extract, outdated_tables
+    from calcdsl.stamp.verify.extraction import BUNDLED_FOLDER, extract, outdated_tables
 
     manifest, sources = verification.manifest, verification.sources
     if verification.source_faults:

@@ -13,10 +13,10 @@ from sheet_helpers import calcdsl, result_of
 from calcdsl import __version__
 from calcdsl.render.document import Check, Equation, Prose, Stamp, Utilisation
 from calcdsl.render.mathtree import Digits, Letters, Operator, Space
-from calcdsl.stamp import printed
-from calcdsl.stamp.page_text import runs_of
 from calcdsl.stamp.pdf_file import PdfFile, reading
-from calcdsl.stamp.verification import verify
+from calcdsl.stamp.verify import printed
+from calcdsl.stamp.verify.page_text import runs_of
+from calcdsl.stamp.verify.verification import verify
 
 # 24 kN on 201.06 mm² is 119.37 MPa: 74.6 % of 160 MPa, and 119 % of 100 MPa.
 ROD = """

@@ -17,11 +17,11 @@ from calcdsl.render import pdf
 from calcdsl.render.compose import appendices
 from calcdsl.render.compose.context import Context
 from calcdsl.render.document import Heading, Prose
-from calcdsl.stamp import expected
 from calcdsl.stamp.format import DECISIVE_WORDS
-from calcdsl.stamp.matching import Wording
-from calcdsl.stamp.patterns import Patterns
-from calcdsl.stamp.verification import verify
+from calcdsl.stamp.verify import expected
+from calcdsl.stamp.verify.matching import Wording
+from calcdsl.stamp.verify.patterns import Patterns
+from calcdsl.stamp.verify.verification import verify
 
 SUM = " + ".join(f"a*{n}.5" for n in range(1, 31))
 AWKWARD = f"""

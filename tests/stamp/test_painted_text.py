@@ -15,9 +15,9 @@ from sheet_helpers import result_of
 from calcdsl.render.compose import compose
 from calcdsl.render.document import HouseStyle, Link, Table
 from calcdsl.render.pdf import render_pdf
-from calcdsl.stamp.page_text import runs_of
 from calcdsl.stamp.pdf_file import PdfFile, reading
-from calcdsl.stamp.verification import verify
+from calcdsl.stamp.verify.page_text import runs_of
+from calcdsl.stamp.verify.verification import verify
 
 LONG = "Length of the part between both shoulders, " * 4 + "as drawn"
 ROD = f"""

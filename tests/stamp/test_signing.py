@@ -19,7 +19,7 @@ from pyhanko.sign.timestamps import DummyTimeStamper
 from sheet_helpers import calcdsl, result_of
 from signing_keys import NAMES, PASSPHRASE, Holder, authority
 
-from calcdsl.stamp import certificates
+from calcdsl.stamp.sign import certificates
 
 pytestmark = pytest.mark.filterwarnings("ignore:DSA is deprecated")
 SHEET = "---\nlang: cs\n---\na = 2 mm\ncheck a < 3 mm"

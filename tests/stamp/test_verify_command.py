@@ -12,8 +12,8 @@ from sheet_helpers import calcdsl, result_of
 
 from calcdsl import limits, load
 from calcdsl.diagnostics import Problem
-from calcdsl.stamp.extraction import extract
 from calcdsl.stamp.sources import Sources
+from calcdsl.stamp.verify.extraction import extract
 
 
 def foreign(_):

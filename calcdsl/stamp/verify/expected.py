@@ -18,8 +18,8 @@ from calcdsl.render.mathtree import Math
 from calcdsl.render.medium import Medium
 from calcdsl.render.page import page_html
 from calcdsl.stamp.entries import Entry, entries_of, is_picture
-from calcdsl.stamp.matching import Choice, Exact, Item, Matcher, Wording
-from calcdsl.stamp.patterns import Patterns
+from calcdsl.stamp.verify.matching import Choice, Exact, Item, Matcher, Wording
+from calcdsl.stamp.verify.patterns import Patterns
 
 _BULLET = Choice(((), *((Exact(sign),) for sign in "•◦▪–")))
 _CSS_STRING = re.compile(r"""(["'])(?!data:)([^\n]*?)\1""")

@@ -19,9 +19,9 @@ from calcdsl.render.compose import compose
 from calcdsl.render.pdf import render_pdf
 from calcdsl.stamp.format import MANIFEST_NAME, RESULTS_NAME, ROLES
 from calcdsl.stamp.manifest import Attached, Field, Manifest, wording_of
-from calcdsl.stamp.marking import Marker
 from calcdsl.stamp.results import results_of
 from calcdsl.stamp.sources import sources_of
+from calcdsl.stamp.write.marking import Marker
 
 _FIELD_ANCHORS = dict(zip(ROLES, ("sign-author", "sign-checked", "sign-approved"), strict=True))
 _POINTS_PER_PIXEL = 0.75

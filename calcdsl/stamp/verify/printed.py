@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 from calcdsl._version import __version__
 from calcdsl.eval.outcome import Outcome
-from calcdsl.stamp import entries, frame
-from calcdsl.stamp.expected import Due, Expected
-from calcdsl.stamp.findings import Findings, Printed, quoted, quoted_apart
+from calcdsl.stamp import entries
 from calcdsl.stamp.format import APPENDICES
 from calcdsl.stamp.manifest import Manifest, wording_of
-from calcdsl.stamp.matching import Match
-from calcdsl.stamp.page_text import Run
-from calcdsl.stamp.placement import misplaced
+from calcdsl.stamp.verify import frame
+from calcdsl.stamp.verify.expected import Due, Expected
+from calcdsl.stamp.verify.findings import Findings, Printed, quoted, quoted_apart
+from calcdsl.stamp.verify.matching import Match
+from calcdsl.stamp.verify.page_text import Run
+from calcdsl.stamp.verify.placement import misplaced
 
 
 def compare_pages(runs: list[Run], manifest: Manifest, outcome: Outcome, pages: int) -> Findings:

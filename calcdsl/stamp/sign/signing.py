@@ -15,11 +15,11 @@ from pyhanko.stamp import StaticStampStyle
 
 from calcdsl.diagnostics import Problem
 from calcdsl.language import language
-from calcdsl.stamp.appearance import role_word, stamp_page
-from calcdsl.stamp.certificates import name_of
 from calcdsl.stamp.manifest import Manifest
 from calcdsl.stamp.pdf_file import quietly
-from calcdsl.stamp.signatures import field_name
+from calcdsl.stamp.sign.appearance import role_word, stamp_page
+from calcdsl.stamp.sign.certificates import name_of
+from calcdsl.stamp.sign.signatures import field_name
 
 _TIMEOUT_SECONDS = 20
 

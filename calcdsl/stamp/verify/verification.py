@@ -9,17 +9,19 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.compiler import compile_sheet
 from calcdsl.eval.outcome import Outcome, run
 from calcdsl.fingerprint import fingerprint
-from calcdsl.stamp import results, structure
+from calcdsl.stamp import results
 from calcdsl.stamp.format import MANIFEST_NAME
 from calcdsl.stamp.manifest import Attached, Manifest
-from calcdsl.stamp.page_text import runs_of
 from calcdsl.stamp.pdf_file import PdfFile, has_pyhanko, reading
-from calcdsl.stamp.printed import compare_pages
 from calcdsl.stamp.sources import Sources
-from calcdsl.stamp.writing import stamped_pdf
+from calcdsl.stamp.verify import structure
+from calcdsl.stamp.verify.additions import additions, signed_fields
+from calcdsl.stamp.verify.page_text import runs_of
+from calcdsl.stamp.verify.printed import compare_pages
+from calcdsl.stamp.write.writing import stamped_pdf
 
 if TYPE_CHECKING:
-    from calcdsl.stamp.signatures import Signature
+    from calcdsl.stamp.sign.signatures import Signature
 
 
 @dataclass
@@ -61,8 +63,8 @@ def verify(content: bytes, trusted: Sequence[Any] = (), *, redraw: bool = True) 
         attached = {name: pdf.data(stream) for name, stream in pdf.attachments}
         source_faults = list(dict.fromkeys(_altered_attachments(pdf)))
         runs, pages = runs_of(pdf), len(pdf.reader.pages)
-        page_faults = [*structure.changed_drawings(pdf), *structure.additions(pdf, runs)]
-        signed, look = len(structure.signed_fields(pdf)), structure.look_of(pdf)
+        page_faults = [*structure.changed_drawings(pdf), *additions(pdf, runs)]
+        signed, look = len(signed_fields(pdf)), structure.look_of(pdf)
 
     def present(listed: dict[str, Attached]) -> dict[str, bytes]:
         return {
@@ -83,7 +85,7 @@ def verify(content: bytes, trusted: Sequence[Any] = (), *, redraw: bool = True) 
             verification.identical = _redrawn_look(outcome, manifest.lang) == look
 
     if signed and has_pyhanko():
-        from calcdsl.stamp.signatures import signatures_of
+        from calcdsl.stamp.sign.signatures import signatures_of
 
         verification.signatures = signatures_of(content, trusted)
     verification.unchecked_signatures = max(0, signed - len(verification.signatures))

@@ -15,9 +15,9 @@ from pyhanko.sign.validation import (
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko_certvalidator import ValidationContext
 
-from calcdsl.stamp.certificates import may_sign, name_of
 from calcdsl.stamp.format import ROLES
 from calcdsl.stamp.pdf_file import quietly
+from calcdsl.stamp.sign.certificates import may_sign, name_of
 
 _CHANGED = "is not intact: the file was changed after signing"
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from calcdsl.stamp.entries import MARGIN
-from calcdsl.stamp.findings import Printed, quoted
-from calcdsl.stamp.page_text import Run
+from calcdsl.stamp.verify.findings import Printed, quoted
+from calcdsl.stamp.verify.page_text import Run
 
 _CELL = re.compile(r"(.*)/([0-9]{1,6})")
 _SMALLEST_BASE = 8.2

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from calcdsl.stamp.expected import Due
-from calcdsl.stamp.matching import folded
-from calcdsl.stamp.page_text import Run
+from calcdsl.stamp.verify.expected import Due
+from calcdsl.stamp.verify.matching import folded
+from calcdsl.stamp.verify.page_text import Run
 
 _LONGEST_QUOTE = 110
 _LEAD = 60

@@ -8,7 +8,7 @@ from calcdsl.language import Language
 from calcdsl.render import mathtree as tree
 from calcdsl.render.typeset.rewrite import row_items
 from calcdsl.stamp.format import DECISIVE_WORDS, VERDICT_KEYS
-from calcdsl.stamp.matching import (
+from calcdsl.stamp.verify.matching import (
     PUNCTUATION,
     Choice,
     Exact,

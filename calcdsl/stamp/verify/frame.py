@@ -10,9 +10,9 @@ from dataclasses import astuple
 
 from calcdsl.render.page import short_fingerprint
 from calcdsl.stamp.entries import CONTENTS, LOGO, MARGIN, NOTICE, STYLE, TITLE
-from calcdsl.stamp.expected import Expected
-from calcdsl.stamp.findings import Findings, Printed, quoted
-from calcdsl.stamp.matching import Wording, folded
+from calcdsl.stamp.verify.expected import Expected
+from calcdsl.stamp.verify.findings import Findings, Printed, quoted
+from calcdsl.stamp.verify.matching import Wording, folded
 
 _TOKEN = re.compile(r"[0-9]+(?:[.,][0-9]+)*|[^\W\d_]+")
 _CUT_SHORT = re.compile(r"[^\W_]+(?:[.,][0-9]+)*[.,]?\.\.\.")

@@ -1,0 +1,1 @@
+"""A report as a PDF that holds its sources, its results and the record of its pages."""
