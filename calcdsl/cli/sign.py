@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     if before.outcome and before.outcome.verdict == "fail" and not arguments.force:
         word = language(before.manifest.lang).words["fail"]
         return _refused(f"the verdict of `{path}` is {word}", "add `--force` to sign it all the same")
-    for signature in before.signatures:
+    for signature in before.sign_off.signatures:
         if signature.role == role:
             raise Problem(f"{signature.signer} has already signed `{path}` as {role}", "choose another role")
     if output.exists() and arguments.key.exists() and output.samefile(arguments.key):

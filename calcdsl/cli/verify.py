@@ -4,7 +4,6 @@ import io
 import shlex
 import sys
 from collections.abc import Iterator, Sequence
-from datetime import UTC
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,6 @@ from calcdsl.plain_text import printable, styled
 
 if TYPE_CHECKING:
     from calcdsl.eval.outcome import Outcome
-    from calcdsl.stamp.sign.signatures import Signature
     from calcdsl.stamp.verify.verification import Verification
 
 _MOST_LINES = 12
@@ -38,16 +36,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def verified(path: Path, content: bytes, trusted: Sequence[Path] = (), redraw: bool = True) -> "Verification":
-    from calcdsl.stamp.pdf_file import has_pyhanko
+    from calcdsl.stamp.sign.sign_off import trusted_certificates
     from calcdsl.stamp.verify.verification import verify
 
-    certificates = None
-    if trusted and has_pyhanko():
-        from calcdsl.stamp.sign.certificates import load_trusted
-
-        certificates = load_trusted(trusted)
+    certificates = trusted_certificates(trusted)
     try:
-        return verify(content, certificates or (), redraw=redraw)
+        return verify(content, certificates, redraw=redraw)
     except Problem as problem:
         raise Problem(f"`{path}` cannot be verified: {problem.message}", problem.hint) from None
 
@@ -56,15 +50,14 @@ def run(arguments: argparse.Namespace) -> int:
     from calcdsl.stamp.pdf_file import read_pdf_bytes
 
     verification = verified(arguments.pdf, read_pdf_bytes(arguments.pdf), arguments.trust)
-    colour, lacks_signature = has_colour(sys.stdout), bool(arguments.trust) and not verification.is_signed
-    holds = not verification.faults and not lacks_signature
+    colour, holds = has_colour(sys.stdout), not verification.faults
     compared, status = io.StringIO(), 0
     if arguments.against and verification.outcome:
         with contextlib.redirect_stdout(compared):
             status = _against(verification.outcome, arguments.against, colour)
     stale = f"; {styled('it does not match the sheet', 'red', colour)}" if status == 1 else ""
     print(f"{printable(str(arguments.pdf))}: {_headline(verification, holds, colour)}{stale}")
-    for label, lines in _sections(verification, lacks_signature):
+    for label, lines in _sections(verification):
         more = [f"… and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
         for at, line in enumerate([*lines[:_MOST_LINES], *more]):
             print(f"  {styled(f'{label * (at == 0):<12}', 'bold', colour)}{printable(line)}")
@@ -88,7 +81,7 @@ def _headline(verification: "Verification", holds: bool, colour: bool) -> str:
     return f"{styled('verified', 'green', colour)}; {said}{draft}"
 
 
-def _sections(verification: "Verification", lacks_signature: bool) -> Iterator[tuple[str, list[str]]]:
+def _sections(verification: "Verification") -> Iterator[tuple[str, list[str]]]:
     manifest, outcome = verification.manifest, verification.outcome
     skipped = ["not compared, since the sources cannot be relied on"]
     yield "fingerprint", [manifest.fingerprint]
@@ -100,10 +93,7 @@ def _sections(verification: "Verification", lacks_signature: bool) -> Iterator[t
     agree = ["the printed numbers, units and verdicts are those recomputed", *page_notes(verification)]
     yield "pages", verification.page_faults or (agree if outcome else skipped)
     yield "", [] if verification.page_faults else [f"- {line}" for line in verification.differences]
-    lines = list(map(_signature_line, verification.signatures))
-    if count := verification.unchecked_signatures:
-        lines.append(f"{count} not checked" + ("" if lines else ': that needs `pip install "calcdsl[sign]"`'))
-    yield "signatures", lines or ["none, though --trust asks for one" if lacks_signature else "none"]
+    yield "signatures", list(verification.sign_off.lines)
 
 
 def page_notes(verification: "Verification") -> list[str]:
@@ -117,20 +107,6 @@ def page_notes(verification: "Verification") -> list[str]:
         release = verification.manifest.release[:20]
         notes.append(f"it says that calcdsl {release} made it, and differs from what this release prints")
     return notes
-
-
-def _signature_line(signature: "Signature") -> str:
-    parts = [signature.signer]
-    if signature.time:
-        source = f"time stamp of {signature.time_stamp}" if signature.time_stamp else "signer's clock"
-        parts.append(f"{signature.time.astimezone(UTC):%Y-%m-%d %H:%M} UTC ({source})")
-    trust = {
-        True: "trusted",
-        False: f"NOT TRUSTED: {signature.distrust}",
-        None: "not trusted" + ("" if signature.damage else " (no --trust was given)"),
-    }[signature.trusted]
-    state = signature.damage.replace("is not intact", "NOT INTACT") or f"intact, {trust}"
-    return f"{signature.role}: {', '.join(parts)}; {state}"
 
 
 def _extract(verification: "Verification", folder: Path) -> None:

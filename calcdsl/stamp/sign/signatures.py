@@ -38,6 +38,20 @@ class Signature(NamedTuple):
     def fault(self) -> str:
         return self.damage or (f"is not trusted: {self.distrust}" if self.trusted is False else "")
 
+    @property
+    def line(self) -> str:
+        parts = [self.signer]
+        if self.time:
+            source = f"time stamp of {self.time_stamp}" if self.time_stamp else "signer's clock"
+            parts.append(f"{self.time.astimezone(UTC):%Y-%m-%d %H:%M} UTC ({source})")
+        trust = {
+            True: "trusted",
+            False: f"NOT TRUSTED: {self.distrust}",
+            None: "not trusted" + ("" if self.damage else " (no --trust was given)"),
+        }[self.trusted]
+        state = self.damage.replace("is not intact", "NOT INTACT") or f"intact, {trust}"
+        return f"{self.role}: {', '.join(parts)}; {state}"
+
 
 def field_name(role: str) -> str:
     return f"calcdsl-{role}"

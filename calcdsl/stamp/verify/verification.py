@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.compiler import compile_sheet
@@ -12,16 +12,14 @@ from calcdsl.fingerprint import fingerprint
 from calcdsl.stamp import results
 from calcdsl.stamp.format import MANIFEST_NAME
 from calcdsl.stamp.manifest import Attached, Manifest
-from calcdsl.stamp.pdf_file import PdfFile, has_pyhanko, reading
+from calcdsl.stamp.pdf_file import PdfFile, reading
+from calcdsl.stamp.sign.sign_off import SignOff, sign_off_of
 from calcdsl.stamp.sources import Sources
 from calcdsl.stamp.verify import structure
 from calcdsl.stamp.verify.additions import additions, signed_fields
 from calcdsl.stamp.verify.page_text import runs_of
 from calcdsl.stamp.verify.printed import compare_pages
 from calcdsl.stamp.write.writing import stamped_pdf
-
-if TYPE_CHECKING:
-    from calcdsl.stamp.sign.signatures import Signature
 
 
 @dataclass
@@ -39,23 +37,14 @@ class Verification:
     """Wording and digits in which the pages differ from this release's."""
     identical: bool = False
     """The pages are those that this release draws on this machine, down to the fonts."""
-    signatures: list["Signature"] = field(default_factory=list)
-    unchecked_signatures: int = 0
-
-    @property
-    def is_signed(self) -> bool:
-        return bool(self.signatures or self.unchecked_signatures)
+    sign_off: SignOff = field(default_factory=SignOff)
 
     @property
     def faults(self) -> list[str]:
-        of_signatures = [
-            f"the signature of {s.signer} {fault}" for s in self.signatures if (fault := s.fault)
-        ]
-        unchecked = ["its signatures were not checked"] * bool(self.unchecked_signatures)
-        return [*self.source_faults, *self.result_faults, *self.page_faults, *of_signatures, *unchecked]
+        return [*self.source_faults, *self.result_faults, *self.page_faults, *self.sign_off.faults]
 
 
-def verify(content: bytes, trusted: Sequence[Any] = (), *, redraw: bool = True) -> Verification:
+def verify(content: bytes, trusted: Sequence[Any] | None = None, *, redraw: bool = True) -> Verification:
     """Raises a Problem if `content` cannot be read as a report. `trusted` holds certificates."""
     with reading():
         pdf = PdfFile(content)
@@ -84,11 +73,7 @@ def verify(content: bytes, trusted: Sequence[Any] = (), *, redraw: bool = True) 
         if redraw and not verification.faults and not findings.differences:
             verification.identical = _redrawn_look(outcome, manifest.lang) == look
 
-    if signed and has_pyhanko():
-        from calcdsl.stamp.sign.signatures import signatures_of
-
-        verification.signatures = signatures_of(content, trusted)
-    verification.unchecked_signatures = max(0, signed - len(verification.signatures))
+    verification.sign_off = sign_off_of(content, signed, trusted)
     return verification
 
 
