@@ -33,6 +33,7 @@ class Settings:
     digits: int = 4
     numbers: str = "units"
     status: str = "final"
+    stamp: str = "none"
     history: list[tuple[str, ...]] = field(default_factory=list)
     style: dict[str, str] = field(default_factory=dict)
     """The loader's paths of the house style's files."""
@@ -47,6 +48,7 @@ class Settings:
             "digits": [str(digits) for digits in range(1, 16)],
             "numbers": ["units", "N-mm", "SI"],
             "status": ["draft", "final"],
+            "stamp": ["none", "round"],
         }
         if key in TEXT_KEYS:
             self.texts[key] = value

@@ -30,6 +30,7 @@ HEADER_VALUES = {
     "digits": ("3", "4", "5", "6"),
     "numbers": ("units", "N-mm", "SI"),
     "status": ("draft", "final"),
+    "stamp": ("none", "round"),
 }
 HEADER_KEYS = (*TEXT_KEYS, *HEADER_VALUES, "history")
 

@@ -200,3 +200,5 @@ class Document:
     notices: tuple[Text, ...] = ()
     """What a signer must see under the title block: overridden inputs, failed expectations, warnings."""
     style: HouseStyle = field(default_factory=HouseStyle)
+    stamp_room: bool = False
+    """The sign-off fields keep room for a round stamp."""

@@ -13,6 +13,8 @@ from calcdsl.render.template import TEMPLATES, body_html
 
 _CSS_SPECIAL = re.compile(r'["\\<\x00-\x1f\x7f]')
 _ROLES = ("author", "checked", "approved")
+_STAMP_ROOM = ".signature{height:53mm}"
+"""A round stamp of 36 mm, with 1 mm around it, above the 15 mm of a signature."""
 
 
 @cache
@@ -39,6 +41,8 @@ def page_html(document: Document, medium: Medium, *, head: str, css: str, banner
     author = document.header.get("author")
     if author:
         head += f'<meta name="author" content="{escape(author)}">'
+    if document.stamp_room:
+        css += _STAMP_ROOM
     # A sheet of its own, so that an unclosed rule or comment in it spoils nothing of ours.
     house_css = document.style.css.replace("</", "<\\/")
     house_css = f"<style>{house_css}</style>" if house_css else ""

@@ -104,7 +104,7 @@ class Notes:
         lines = {line.key.name: line.key.span.line for line in main.tree.header}
         config = items.program.loader.config_path(main.path)
         values = settings.texts | {
-            key: str(getattr(settings, key)) for key in ("lang", "digits", "numbers", "status")
+            key: str(getattr(settings, key)) for key in ("lang", "digits", "numbers", "status", "stamp")
         }
         for key, value in (*values.items(), *(("history", " | ".join(line)) for line in settings.history)):
             in_config = key not in lines and config

@@ -41,6 +41,7 @@ def compose(outcome: Outcome, lang: str | Language | None = None) -> Document:
         fingerprint=fingerprint(outcome.program.loader, main.path, outcome.overrides),
         blocks=tuple(blocks),
         draft=settings.status == "draft",
+        stamp_room=settings.stamp == "round",
         history=tuple(Revision(*entry) for entry in settings.history),
         notices=tuple(_notices(context)),
         style=_house_style(outcome),
