@@ -1,6 +1,7 @@
 """The values and verdicts of one evaluation, and its reports."""
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -118,15 +119,28 @@ class Result:
 
             return render_html(compose(self._outcome, lang))
 
-    def pdf(self, *, lang: str | None = None) -> bytes:
+    def pdf(
+        self, *, lang: str | None = None, on_warning: Callable[[Diagnostic], None] | None = None
+    ) -> bytes:
         """The report with its sources and results attached.
+
+        What only the PDF falls short in, such as a character that no font has, goes to `on_warning`,
+        or else to Python's `warnings`.
 
         Raises `SheetError` if the sheet has an error, or WeasyPrint's system libraries are missing.
         """
         with self._rendering():
+            from calcdsl.render.pdf import Shortfalls
+            from calcdsl.stamp.write.shortfalls import warnings_of
             from calcdsl.stamp.write.writing import stamped_pdf
 
-            return stamped_pdf(self._outcome, lang)
+            content = stamped_pdf(self._outcome, lang, shortfalls := Shortfalls())
+        for warning in warnings_of(shortfalls, self._outcome.program):
+            if on_warning:
+                on_warning(warning)
+            else:
+                warnings.warn_explicit(warning.message, UserWarning, warning.file, warning.line)
+        return content
 
     def _refuse_errors(self) -> None:
         if self._outcome.has_errors:

@@ -57,9 +57,10 @@ def _build(arguments: argparse.Namespace, overrides: dict[str, str], colour: boo
     result, lang = load(sheet).evaluate(overrides), arguments.lang
     if result.verdict == "error":
         return Done(2, f"{verdict_line(result, colour)}; no report was written", result.diagnostics)
+    diagnostics = list(result.diagnostics)
     try:
         files = {
-            arguments.output / f"{sheet.stem}.{name}": result.pdf(lang=lang)
+            arguments.output / f"{sheet.stem}.{name}": result.pdf(lang=lang, on_warning=diagnostics.append)
             if name == "pdf"
             else result.html(lang=lang).encode()
             for name in arguments.format
@@ -79,4 +80,4 @@ def _build(arguments: argparse.Namespace, overrides: dict[str, str], colour: boo
     lines = [verdict_line(result, colour, lang), *check_lines(result, colour, only_failed=True, lang=lang)]
     said = (written and f"wrote {', '.join(map(str, written))}", remark)
     lines += [printable(f"  {line}") for line in said if line]
-    return Done(STATUS[result.verdict], "\n".join(lines), result.diagnostics)
+    return Done(STATUS[result.verdict], "\n".join(lines), tuple(diagnostics))

@@ -4,13 +4,15 @@ import logging
 import os
 import threading
 from base64 import b64decode
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import unquote
 
 from calcdsl.collector import collector_paused
 from calcdsl.diagnostics import Problem
+from calcdsl.files.images import in_plain_colours
 from calcdsl.language import Language, language
 from calcdsl.render.document import Document, Figure, Image
 from calcdsl.render.fonts import font_bytes, font_face_css
@@ -72,12 +74,28 @@ class Paper(Medium):
         return self.image_urls.setdefault(image, f"calcdsl-image:{len(self.image_urls)}")
 
 
+@dataclass
+class Shortfalls:
+    """Where a PDF is not what was asked for."""
+
+    replaced: list[str] = field(default_factory=list)
+    """The characters that no font has."""
+    beyond_pdfa: list[Problem] = field(default_factory=list)
+
+
 def render_pdf(
-    document: Document, *, marker: Marker | None = None, finisher: Finisher | None = None, **options: Any
+    document: Document,
+    *,
+    marker: Marker | None = None,
+    finisher: Finisher | None = None,
+    shortfalls: Shortfalls | None = None,
+    **options: Any,
 ) -> bytes:
     """`finisher` and the options are those of WeasyPrint's `write_pdf`; the equations are painted first."""
     with _process_settings():
         weasyprint = load_weasyprint()
+        from calcdsl.render import pdfa_drawing, pdfa_limits
+
         restyled = bool(document.style.css or document.style.template or options.get("stylesheets"))
         paper = Paper(language(document.lang), restyled)
         css = font_face_css(embedded=False) + stylesheet("report") + stylesheet("paper") + _CODE_FONT
@@ -94,6 +112,12 @@ def render_pdf(
             laid_out = True
             _require_images(document, paper.image_urls, failures.urls)
             paper.painter.finish(pages, pdf, marks)
+            problems = pdfa_limits.enforce(
+                pdf, has_foreign_drawing=restyled or _has_drawing(paper.image_urls)
+            )
+            if shortfalls:
+                shortfalls.replaced += (c for font in paper.painter.fonts.values() for c in font.replaced)
+                shortfalls.beyond_pdfa += problems
             if finisher:
                 finisher(pages, pdf)
 
@@ -102,12 +126,17 @@ def render_pdf(
                 page = weasyprint.HTML(string=html, url_fetcher=fetcher)
                 pages = page.render(fonts, stylesheets=stylesheets, **options)
                 marks = marker(page.etree_element, pages) if marker else None
+                pdfa_drawing.watch_over(pages, paper.painter.fonts)
                 return bytes(pages.write_pdf(finisher=finish, **options))
         except Exception as error:
             if laid_out or not (document.style.css or document.style.template):
                 raise
             hint = "take rules out of its CSS or template to find the one at fault"
             raise Problem(f"the pages cannot be laid out with this house style: {error!r}", hint) from error
+
+
+def _has_drawing(images: Iterable[Image]) -> bool:
+    return any(image.media_type == "image/svg+xml" for image in images)
 
 
 @contextmanager
@@ -162,14 +191,16 @@ def _fetcher(weasyprint: Any, images: Mapping[str, Image]) -> Any:
 
         def fetch(self, url: str, headers: object = None) -> Any:
             if url in images:
-                return response(url, images[url].data, {"Content-Type": images[url].media_type})
+                return response(
+                    url, in_plain_colours(images[url].data), {"Content-Type": images[url].media_type}
+                )
             scheme, _, rest = url.partition(":")
             if scheme == "calcdsl-font":
                 return response(url, font_bytes(rest))
             if scheme == "data":
                 data = b64decode(unquote(rest.partition(";base64,")[2]))
                 if data.startswith(_INLINE_FORMATS):
-                    return response(url, data)
+                    return response(url, in_plain_colours(data))
             raise ValueError("a report fetches nothing")
 
     return OwnResources()

@@ -22,6 +22,7 @@ _MATH_ITALICS = {
     **{letter: chr(0x1D6E2 + offset) for offset, letter in enumerate(_GREEK)},
     "h": "\u210e",
 }
+_UNPRINTABLE = ("Cc", "Cf", "Cs", "Cn")
 
 
 class Glyph(NamedTuple):
@@ -33,6 +34,8 @@ class Glyph(NamedTuple):
     top: float
     bottom: float
     italic_correction: float
+    replaces: str = ""
+    """The character that the fonts lack, if this is the sign printed for it."""
 
 
 class Metrics:
@@ -46,7 +49,6 @@ class Metrics:
         self.overlap: float = self._math["overlap"] / UNITS_PER_EM
 
     def glyphs(self, text: str, italic: bool = False, script: bool = False) -> list[Glyph]:
-        """A character that no font has becomes a visible U+FFFD, which still copies as the character."""
         text = unicodedata.normalize("NFC", text)
         math_cmap, italic_cmap = self.faces[MATH_FACE]["cmap"], self.faces[ITALIC_FACE]["cmap"]
         glyphs = []
@@ -55,22 +57,28 @@ class Metrics:
             if character.isspace():
                 # The font's thin spaces are too slight to set thousands apart; a sixth of an em is not.
                 shape, character = "\u2006" if shape in "\u2009\u202f" else " ", " "
-            elif unicodedata.category(character) in ("Cc", "Cs", "Cn"):
-                shape = character = "\ufffd"
-            elif unicodedata.category(character) == "Cf":
-                shape = character = "\ufffd" if character not in "\u200b\u2060\u00ad\ufeff" else ""
-                if not character:
-                    continue
-            if italic and len(text) == 1 and shape in _MATH_ITALICS:
-                shape = _MATH_ITALICS[shape]
+            elif character in "\u200b\u2060\u00ad\ufeff":
+                continue
+            elif italic and len(text) == 1:
+                shape = _MATH_ITALICS.get(shape, shape)
+            if unicodedata.category(shape) in _UNPRINTABLE or not (
+                shape in math_cmap or shape in italic_cmap
+            ):
+                glyphs.append(self.replacement(character))
             elif shape in italic_cmap and (italic or shape not in math_cmap):
                 glyphs.append(self._glyph(ITALIC_FACE, italic_cmap[shape], character))
-                continue
-            number = math_cmap.get(shape) or math_cmap["\ufffd"]
-            if script:
-                number = self._math["script_shapes"].get(str(number), number)
-            glyphs.append(self._glyph(MATH_FACE, number, character))
+            else:
+                number = math_cmap[shape]
+                number = self._math["script_shapes"].get(str(number), number) if script else number
+                glyphs.append(self._glyph(MATH_FACE, number, character))
         return glyphs
+
+    def replacement(self, character: str) -> Glyph:
+        """A visible U+FFFD, which still copies as the character unless that could steer a viewer."""
+        text = "\ufffd" if unicodedata.category(character) in _UNPRINTABLE else character
+        return self._glyph(MATH_FACE, self.faces[MATH_FACE]["cmap"]["\ufffd"], text)._replace(
+            replaces=character
+        )
 
     def variants(self, character: str) -> list[Glyph]:
         """The sizes of a bracket, radical or large operator, smallest first."""
@@ -92,9 +100,10 @@ class Metrics:
         advance, top, bottom, right = self.faces[face]["glyphs"][number]
         overhang = max(0, right - advance)
         correction = self._math["italic_corrections"].get(str(number), 0) if face == MATH_FACE else overhang
-        return Glyph(
-            face, number, text, *(size / UNITS_PER_EM for size in (advance, top, bottom, correction))
+        advance, top, bottom, correction = (
+            size / UNITS_PER_EM for size in (advance, top, bottom, correction)
         )
+        return Glyph(face, number, text, advance, top, bottom, correction)
 
 
 @cache

@@ -10,7 +10,7 @@ from calcdsl.render.mathtree import Math
 from calcdsl.render.typeset.boxes import Box
 from calcdsl.render.typeset.breaking import MAX_HEIGHT, break_lines
 from calcdsl.render.typeset.layout import DISPLAY, TEXT, style_for
-from calcdsl.render.typeset.pdf_font import PdfFont
+from calcdsl.render.typeset.pdf_font import PdfFonts
 
 ID_PREFIX = "math:"
 _POINTS_PER_PIXEL = 0.75
@@ -43,6 +43,7 @@ class Painter:
         """Without `in_turn` all is painted last, where no style can clip, fade or cover it."""
         self._in_turn = in_turn
         self._placeholders: dict[str, _Placeholder] = {}
+        self.fonts = PdfFonts()
 
     def display(self, math: Math, width_pt: float, size_pt: float = 11.0) -> list[str]:
         """An empty span for each line of the equation, for the caller to stack."""
@@ -70,17 +71,16 @@ class Painter:
 
     def finish(self, document: Any, pdf: pydyf.PDF, marks: Marks | None = None) -> None:
         """Paint every placeholder. Call it from the `finisher` of WeasyPrint's `write_pdf`, at zoom 1."""
-        fonts: dict[str, PdfFont] = {}
         runs: dict[Box, tuple[str, str]] = {}
         targets = {name for page in document.pages for name in page.anchors}
         resources = None
         for index, (page, reference) in enumerate(zip(document.pages, pdf.page_references, strict=True)):
-            canvas, pdf_page = _Canvas(fonts, runs), _resolve(pdf, reference)
+            canvas, pdf_page = _Canvas(self.fonts, runs), _resolve(pdf, reference)
             self._paint_page(page, index, canvas, _resolve(pdf, pdf_page["Contents"]).stream, marks or {})
             resources = _resolve(pdf, pdf_page["Resources"])
             _add_links(pdf, pdf_page, [link for link in canvas.links if link[0] in targets])
         if resources is not None:  # all pages share them
-            for font in fonts.values():
+            for font in self.fonts.values():
                 _resolve(pdf, resources["Font"])[font.resource_name] = font.embed(pdf)
         self._drop_destinations(pdf)
 
@@ -114,7 +114,7 @@ class Painter:
 
 def one_page(box: Box, size: float, width: float, height: float) -> bytes:
     """A PDF of `width` by `height` points, with the origin of `box` at its lower left corner."""
-    fonts: dict[str, PdfFont] = {}
+    fonts = PdfFonts()
     canvas, pdf, output = _Canvas(fonts, {}), pydyf.PDF(), BytesIO()
     canvas.draw(box, 0.0, 0.0, size)
     content = pydyf.Stream([canvas.take()])
@@ -135,7 +135,7 @@ def one_page(box: Box, size: float, width: float, height: float) -> bytes:
 class _Canvas:
     """The operators of one page, in points from its lower left corner."""
 
-    def __init__(self, fonts: dict[str, PdfFont], runs: dict[Box, tuple[str, str]]) -> None:
+    def __init__(self, fonts: PdfFonts, runs: dict[Box, tuple[str, str]]) -> None:
         self._fonts = fonts
         self._runs = runs
         self._selected = ("", 0.0)
@@ -159,8 +159,7 @@ class _Canvas:
 
     def _show(self, run: Box, x: float, y: float, size: float) -> None:
         if run not in self._runs:
-            face = run.glyphs[0].face
-            font = self._fonts.get(face) or self._fonts.setdefault(face, PdfFont(face))
+            font = self._fonts[run.glyphs[0].face]
             self._runs[run] = font.resource_name, font.show(run.glyphs, run.kerns)
         name, shown = self._runs[run]
         if self._selected != (name, size):

@@ -28,6 +28,13 @@ _LAST_CODE = 0xFFFF
 _SYMBOLIC, _ITALIC = 4, 64
 
 
+class PdfFonts(dict[str, "PdfFont"]):
+    """The fonts in use, by face."""
+
+    def __missing__(self, face: str) -> "PdfFont":
+        return self.setdefault(face, PdfFont(face))
+
+
 class PdfFont:
     def __init__(self, face: str) -> None:
         self._face = face
@@ -39,16 +46,18 @@ class PdfFont:
         """The operator that shows the glyphs."""
         codes = self._codes
         if len(codes) + len(glyphs) > _LAST_CODE // 2:  # only characters that the font lacks are so many
-            glyphs = [glyph if glyph in codes else self._anonymous(glyph) for glyph in glyphs]
+            anonymous = metrics().replacement("\ufffd")
+            glyphs = [anonymous if glyph.replaces and glyph not in codes else glyph for glyph in glyphs]
         shown = [f"{codes.setdefault(glyph, len(codes) + 1):04x}" for glyph in glyphs]
         if not any(kerns):
             return f"<{''.join(shown)}> Tj"
         spaced = [f"{code}>{-kern}<" if kern else code for code, kern in zip(shown, kerns, strict=True)]
         return f"[<{''.join(spaced)}>] TJ"
 
-    def _anonymous(self, glyph: Glyph) -> Glyph:
-        missing = glyph.number == metrics().faces[self._face]["cmap"].get("\ufffd")
-        return glyph._replace(text="\ufffd") if missing else glyph
+    @property
+    def replaced(self) -> list[str]:
+        """The characters for which it showed the replacement sign."""
+        return [glyph.replaces for glyph in self._codes if glyph.replaces]
 
     def embed(self, pdf: pydyf.PDF) -> bytes:
         """Add the font to `pdf` and return the reference to it."""

@@ -12,6 +12,9 @@ _DECLARATIONS = """
     hb_blob_t *hb_blob_create(const char *, unsigned, int, void *, void *);
     hb_face_t *hb_face_create(hb_blob_t *, unsigned);
     hb_font_t *hb_font_create(hb_face_t *);
+    void hb_font_destroy(hb_font_t *);
+    const int *hb_font_get_var_coords_normalized(hb_font_t *, unsigned *);
+    void hb_font_set_var_coords_normalized(hb_font_t *, const int *, unsigned);
     int32_t hb_font_get_glyph_h_advance(hb_font_t *, uint32_t);
     void *hb_language_from_string(const char *, int);
     void *hb_buffer_create(void);
@@ -49,6 +52,16 @@ def _font(face: str) -> Any:
 def _glyph(face: str, number: int, text: str) -> Glyph:
     advance = _harfbuzz()[1].hb_font_get_glyph_h_advance(_font(face), number)
     return Glyph(face, number, text, advance / UNITS_PER_EM, ASCENT, -DESCENT, 0.0)
+
+
+def design_width(font: Any, number: int) -> int:
+    """In thousandths of an em, of a glyph in one of WeasyPrint's fonts, whatever size that has."""
+    ffi, hb = _harfbuzz()
+    unscaled, axes = ffi.gc(hb.hb_font_create(font.hb_face), hb.hb_font_destroy), ffi.new("unsigned *")
+    instance = hb.hb_font_get_var_coords_normalized(font.hb_font, axes)
+    hb.hb_font_set_var_coords_normalized(unscaled, instance, axes[0])
+    advance: float = hb.hb_font_get_glyph_h_advance(unscaled, number) / font.upem
+    return round(advance * 1000)
 
 
 def shaped(text: str, face: str, lang: str, kerning: bool) -> tuple[list[Glyph], list[int]] | None:

@@ -16,7 +16,7 @@ from calcdsl._version import __version__
 from calcdsl.eval.outcome import Outcome
 from calcdsl.language import language
 from calcdsl.render.compose import compose
-from calcdsl.render.pdf import render_pdf
+from calcdsl.render.pdf import Shortfalls, render_pdf
 from calcdsl.stamp.format import MANIFEST_NAME, RESULTS_NAME, ROLES
 from calcdsl.stamp.manifest import Attached, Field, Manifest, wording_of
 from calcdsl.stamp.results import results_of
@@ -40,7 +40,7 @@ _MEDIA_TYPES = {
 }
 
 
-def stamped_pdf(outcome: Outcome, lang: str | None = None) -> bytes:
+def stamped_pdf(outcome: Outcome, lang: str | None = None, shortfalls: Shortfalls | None = None) -> bytes:
     # The order of `--set` does not count in the fingerprint, so it must not show in the bytes.
     settings = sorted(outcome.settings.items(), key=lambda item: item[0].statement.span.start)
     outcome = replace(outcome, settings=dict(settings))
@@ -70,7 +70,7 @@ def stamped_pdf(outcome: Outcome, lang: str | None = None) -> bytes:
         _forbid_interpolation(pdf)
         _compress_once(pdf)
 
-    return render_pdf(document, marker=marker, finisher=attach, pdf_variant="pdf/a-3b")
+    return render_pdf(document, marker=marker, finisher=attach, shortfalls=shortfalls, pdf_variant="pdf/a-3b")
 
 
 def resources_digest(digests: Iterable[str]) -> str:
