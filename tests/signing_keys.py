@@ -2,6 +2,8 @@
 
 from datetime import UTC, datetime
 
+from asn1crypto import keys
+from asn1crypto.x509 import Certificate
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
@@ -19,12 +21,12 @@ class Holder:
     """Without an `issuer`, the certificate is signed by itself."""
 
     def __init__(
-        self, name, issuer=None, usage=_USAGES[:2], years=(2020, 2099), with_rsa=False, extension=None
+        self, name, issuer=None, usage=_USAGES[:2], years=(2020, 2099), with_rsa=False, extensions=()
     ):
         self.key = (
             rsa.generate_private_key(65537, 2048) if with_rsa else ec.generate_private_key(ec.SECP256R1())
         )
-        self.chain = [issuer.certificate] if issuer else []
+        self.chain = [issuer.certificate, *issuer.chain] if issuer else []
         subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
         builder = (
             x509.CertificateBuilder()
@@ -37,7 +39,8 @@ class Holder:
             .add_extension(x509.BasicConstraints("key_cert_sign" in usage, None), True)
             .add_extension(x509.KeyUsage(*(flag in usage for flag in _USAGES)), True)
         )
-        builder = builder.add_extension(extension, True) if extension else builder
+        for extension in extensions:
+            builder = builder.add_extension(extension, isinstance(extension, x509.ExtendedKeyUsage))
         self.certificate = builder.sign((issuer or self).key, hashes.SHA256())
 
     def write_key(self, path, passphrase=PASSPHRASE):
@@ -54,6 +57,20 @@ class Holder:
     def write_certificate(self, path, encoding=serialization.Encoding.PEM):
         path.write_bytes(self.certificate.public_bytes(encoding))
         return path
+
+    @property
+    def key_der(self):
+        return self.key.private_bytes(
+            serialization.Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        )
+
+    @property
+    def certificate_der(self):
+        return self.certificate.public_bytes(serialization.Encoding.DER)
+
+    @property
+    def for_pyhanko(self):
+        return Certificate.load(self.certificate_der), keys.PrivateKeyInfo.load(self.key_der)
 
 
 def authority():

@@ -1,21 +1,14 @@
 import io
 import subprocess
 import sys
-import threading
-from datetime import UTC, datetime
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pypdf
 import pytest
-from asn1crypto import keys, tsp, x509
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
-from cryptography.x509 import ExtendedKeyUsage
-from cryptography.x509.oid import ExtendedKeyUsageOID
+from cryptography.hazmat.primitives.serialization import Encoding
 from forging import Edit
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import fields, signers
-from pyhanko.sign.timestamps import DummyTimeStamper
 from sheet_helpers import calcdsl, result_of
 from signing_keys import NAMES, PASSPHRASE, Holder, authority
 
@@ -215,71 +208,57 @@ def test_without_the_extra(report, sign, monkeypatch):
     assert calcdsl("verify", report).status == 0
 
 
-def clock_holder():
-    usage = ExtendedKeyUsage([ExtendedKeyUsageOID.TIME_STAMPING])
-    return Holder("Test clock", with_rsa=True, extension=usage)
+def test_one_key_in_several_roles_is_remarked(office, report, sign):
+    assert "one key" not in sign("author").err
+    assert "one key" not in sign("checker", key=office / "checker.p12").err
+    assert "one key" not in calcdsl("verify", report).out
+    ran = sign("approver")
+    assert (ran.status, "one key signed as author and as approver" in ran.err) == (0, True)
+    ran = calcdsl("verify", report, "--trust", office / "authority.pem")
+    assert (ran.status, "one key signed as author and as approver" in ran.out) == (0, True)
 
 
-def stamper_of(holder, moment=None):
-    key = holder.key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
-    certificate = x509.Certificate.load(holder.certificate.public_bytes(Encoding.DER))
-    return DummyTimeStamper(certificate, keys.PrivateKeyInfo.load(key), fixed_dt=moment)
+def test_namesakes_with_two_keys_are_not_remarked(sign, tmp_path):
+    sign("author")
+    ran = sign("checker", key=Holder(NAMES["author"]).write_key(tmp_path / "other.p12"))
+    assert (ran.status, "one key" in ran.err) == (0, False)
 
 
-@pytest.fixture
-def time_server(monkeypatch):
-    """On loopback. Only the path /stamp answers as a time-stamp server does."""
-    holder = clock_holder()
-    stamper = stamper_of(holder)
+def test_several_reports_with_one_question(office, report, saved, monkeypatch):
+    monkeypatch.delenv("CALCDSL_PASSPHRASE")
+    monkeypatch.setattr(sys, "stdin", io.StringIO())
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    questions = []
+    monkeypatch.setattr("getpass.getpass", lambda prompt: questions.append(prompt) or PASSPHRASE)
+    failing = saved(content := result_of(SHEET, a="4 mm").pdf(), "failing.pdf")
+    last = saved(report.read_bytes(), "last.pdf")
+    options = ("--key", office / "author.p12", "--role", "author")
 
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            request = tsp.TimeStampReq.load(self.rfile.read(int(self.headers["Content-Length"])))
-            self.send_response(200 if self.path == "/stamp" else 404)
-            self.send_header(
-                "Content-Type", "application/timestamp-reply" if self.path == "/stamp" else "text/plain"
-            )
-            self.end_headers()
-            self.wfile.write(stamper.request_tsa_response(request).dump())
-
-        def log_message(self, *_):
-            pass
-
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}", holder
-        server.shutdown()
+    ran = calcdsl("sign", report, failing, report, last, *options)
+    assert (ran.status, len(questions), failing.read_bytes()) == (1, 1, content)
+    assert ran.out.splitlines() == [
+        f"{path}: signed by {NAMES['author']} as author" for path in (report, last)
+    ]
+    assert f"`{failing}` is not signed" in ran.err
+    for path in (report, last):
+        assert calcdsl("verify", path, "--trust", office / "authority.pem").status == 0
+    ran = calcdsl("sign", failing, report.with_name("missing.pdf"), *options)
+    assert (ran.status, ran.err.count("is not signed"), len(questions)) == (2, 2, 1)
 
 
-def test_a_time_stamp(office, report, sign, time_server, tmp_path):
-    url, clock = time_server
-    before = report.read_bytes()
-    ran = sign("author", "--timestamp-url", f"{url}/other")
-    assert (ran.status, "time stamp" in ran.err, report.read_bytes()) == (2, True, before)
-    assert sign("author", "--timestamp-url", f"{url}/stamp").status == 0
-    assert "(time stamp of Test clock (not trusted))" in calcdsl("verify", report).out
-    trusted = (office / "authority.pem", clock.write_certificate(tmp_path / "clock.pem"))
-    ran = calcdsl("verify", report, "--trust", trusted[0], "--trust", trusted[1])
-    assert (ran.status, "(time stamp of Test clock); intact, trusted" in ran.out) == (0, True)
-
-
-def test_an_expired_certificate_is_trusted_only_under_a_trusted_time_stamp(report, tmp_path):
-    issuer, clock = authority(), clock_holder()
-    key = Holder("Author", issuer, years=(2020, 2022)).write_key(tmp_path / "old.p12", None)
-    signed = signers.sign_pdf(
-        IncrementalPdfFileWriter(io.BytesIO(report.read_bytes())),
-        signers.PdfSignatureMetadata("Earlier"),
-        signers.SimpleSigner.load_pkcs12(key),
-        timestamper=stamper_of(clock, datetime(2021, 6, 1, tzinfo=UTC)),
-    )
-    report.write_bytes(signed.getvalue())
-    trust = ("--trust", issuer.write_certificate(tmp_path / "issuer.pem"))
-    ran = calcdsl("verify", report, *trust)
-    assert (ran.status, "expired on 2022-01-01" in ran.out) == (1, True)
-    assert (
-        calcdsl("verify", report, *trust, "--trust", clock.write_certificate(tmp_path / "c.pem")).status == 0
-    )
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        (("other.pdf", "-o", "out.pdf"), "several reports"),
+        (("--long-term",), "`--long-term` needs `--timestamp-url`"),
+        (("--authority", "root.pem"), "`--authority` needs `--long-term`"),
+        (("--token", "Card"), "`--token` needs `--pkcs11`"),
+        (("--pkcs11", "driver.so"), "not allowed with"),
+    ],
+)
+def test_options_that_do_not_go_together(sign, more, message):
+    ran = sign("author", *more)
+    assert (ran.status, message in ran.err) == (2, True)
 
 
 def test_nothing_else_uses_the_network(office, report, sign, monkeypatch):

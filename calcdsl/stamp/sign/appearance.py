@@ -9,7 +9,7 @@ from calcdsl.render.typeset.painter import one_page
 _ROLE_WORDS = {"author": "author", "checker": "checked", "approver": "approved"}
 _FRAME = 0.7
 _PADDING = 4.0
-_HEIGHT = 42.0
+HEIGHT = 42.0
 """Of the field that the sizes below are for, in points."""
 _SMALL, _LARGE, _SMALLEST_NAME = 7.0, 11.0, 7.5
 
@@ -21,14 +21,14 @@ def role_word(role: str, language: Language) -> str:
 def stamp_page(
     name: str, role: str, moment: datetime, language: Language, width: float, height: float
 ) -> bytes:
-    moment, room, scale = moment.astimezone(UTC), width - 2 * _PADDING, min(1.0, height / _HEIGHT)
+    moment, room, scale = moment.astimezone(UTC), width - 2 * _PADDING, min(1.0, height / HEIGHT)
     when = language.words["signing_time"].format(
         year=moment.year, month=moment.month, day=moment.day, time=f"{moment:%H:%M} UTC"
     )
 
     def line(text: str, size: float, baseline: float) -> tuple[float, float, Box]:
         fitting = min(size * scale, room / max(_width(text), 1.0))
-        return _PADDING, baseline * height / _HEIGHT, text_box(text, False, fitting, False)
+        return _PADDING, baseline * height / HEIGHT, text_box(text, False, fitting, False)
 
     words = name.split()
     if len(words) > 1 and _width(name) * _SMALLEST_NAME > room:

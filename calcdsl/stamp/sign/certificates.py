@@ -8,10 +8,10 @@ from typing import Any
 from asn1crypto import pem, x509
 from pyhanko.sign.signers import SimpleSigner
 
+from calcdsl import limits
 from calcdsl.diagnostics import Problem
 from calcdsl.stamp.pdf_file import quietly
 
-_MAX_BYTES = 4 * 2**20
 _EXPORT_IT = "export the key with its certificate as PKCS#12 (.p12 or .pfx)"
 
 
@@ -28,7 +28,7 @@ def load_signer(path: Path, passphrase: Callable[[], str | None]) -> SimpleSigne
     from asn1crypto.pkcs12 import Pfx
     from cryptography.hazmat.primitives.serialization import pkcs12
 
-    data = _read(path)
+    data = read_file(path)
     try:
         _ = Pfx.load(data)["version"].native
     except (ValueError, TypeError, KeyError):
@@ -54,11 +54,11 @@ def load_signer(path: Path, passphrase: Callable[[], str | None]) -> SimpleSigne
         raise Problem(f"`{path}` lacks the private key or its certificate", _EXPORT_IT)
     with quietly("pyhanko"):
         signer: SimpleSigner = SimpleSigner.load_pkcs12_data(data, (), secret)
-    _require_usable(signer.signing_cert)
+    require_usable(signer.signing_cert)
     return signer
 
 
-def _require_usable(certificate: Any) -> None:
+def require_usable(certificate: Any) -> None:
     now, whose = datetime.now(UTC), f"the certificate of {name_of(certificate)}"
     if now > certificate.not_valid_after:
         raise Problem(f"{whose} expired on {certificate.not_valid_after:%Y-%m-%d}", "get a new one")
@@ -71,13 +71,20 @@ def _require_usable(certificate: Any) -> None:
 
 def may_sign(certificate: Any) -> bool:
     usage = certificate.key_usage_value
-    return usage is None or bool({"digital_signature", "non_repudiation"} & usage.native)
+    is_allowed = usage is None or bool({"digital_signature", "non_repudiation"} & usage.native)
+    return is_allowed and not is_for_time_stamps(certificate)
+
+
+def is_for_time_stamps(certificate: Any) -> bool:
+    """RFC 3161 has a server's certificate serve that one purpose."""
+    purposes = certificate.extended_key_usage_value
+    return purposes is not None and purposes.native == ["time_stamping"]
 
 
 def load_trusted(paths: Iterable[Path]) -> list[Any]:
     certificates = []
     for path in paths:
-        data = _read(path)
+        data = read_file(path)
         try:
             blocks = pem.unarmor(data, multiple=True) if pem.detect(data) else [("CERTIFICATE", {}, data)]
             found = [x509.Certificate.load(block) for kind, _, block in blocks if kind == "CERTIFICATE"]
@@ -90,10 +97,10 @@ def load_trusted(paths: Iterable[Path]) -> list[Any]:
     return certificates
 
 
-def _read(path: Path) -> bytes:
+def read_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(_MAX_BYTES)
+            return file.read(limits.MAX_FILE_BYTES)
     except OSError as error:
         cause = (error.strerror or "unknown cause").lower()
         raise Problem(f"`{path}` cannot be read: {cause}", "check its name and permissions") from None

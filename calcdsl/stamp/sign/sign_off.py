@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from calcdsl.stamp.format import ROLES
 from calcdsl.stamp.pdf_file import has_pyhanko
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ class SignOff(NamedTuple):
     lines: Sequence[str] = ()
     """To print, faults included."""
     faults: Sequence[str] = ()
+    remarks: Sequence[str] = ()
 
 
 def trusted_certificates(paths: Sequence[Path]) -> list[Any] | None:
@@ -33,11 +35,16 @@ def sign_off_of(content: bytes, signed_fields: int, trusted: Sequence[Any] | Non
 
         signatures = signatures_of(content, trusted or ())
     lines = [signature.line for signature in signatures]
-    faults = [f"the signature of {s.signer} {s.fault}" for s in signatures if s.fault]
+    faults = [signature.fault for signature in signatures if signature.fault]
     if (count := signed_fields - len(signatures)) > 0:
         lines.append(f"{count} not checked" + ("" if lines else ': that needs `pip install "calcdsl[sign]"`'))
         faults.append("its signatures were not checked")
-    elif trusted is not None and not signatures:
-        lines.append("none, though --trust asks for one")
-        faults.append("it has no signature")
-    return SignOff(signatures, lines or ["none"], faults)
+    elif all(signature.role is None for signature in signatures):
+        lines.insert(0, "none" if trusted is None else "none, though --trust asks for one")
+        faults += ["it has no signature"] * (trusted is not None)
+    roles: dict[bytes, list[str]] = {}
+    for signature in signatures:
+        if signature.role in ROLES and not signature.damage:
+            roles.setdefault(signature.key, []).append(signature.role)
+    remarks = [f"note: one key signed as {' and as '.join(held)}" for held in roles.values() if len(held) > 1]
+    return SignOff(signatures, lines + remarks, faults, remarks)

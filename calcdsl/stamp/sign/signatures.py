@@ -1,56 +1,55 @@
 """Checks a report's signatures, without the network or the system's certificates. Needs the extra `sign`."""
 
-import io
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign.diff_analysis import ModificationLevel
-from pyhanko.sign.validation import (
-    SignatureCoverageLevel,
-    validate_pdf_signature,
-    validate_pdf_timestamp,
-)
-from pyhanko.sign.validation.settings import KeyUsageConstraints
-from pyhanko_certvalidator import ValidationContext
+from pyhanko.sign import diff_analysis as changes
+from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature, validate_pdf_timestamp
 
 from calcdsl.stamp.format import ROLES
 from calcdsl.stamp.pdf_file import quietly
-from calcdsl.stamp.sign.certificates import may_sign, name_of
+from calcdsl.stamp.sign.certificates import name_of
+from calcdsl.stamp.sign.revisions import reader_of
+from calcdsl.stamp.sign.trust import Trust
 
-_CHANGED = "is not intact: the file was changed after signing"
+_UNKNOWN = "an unknown signer"
+_CHANGED = "the file was changed after signing"
+# pyHanko's default, but that a certified file may get a new visible signature.
+_NEW_FIELDS = changes.SigFieldCreationRule(allow_new_visible_after_certify=True)  # type: ignore[no-untyped-call]
+_ALLOWED_CHANGES = changes.StandardDiffPolicy(
+    changes.DEFAULT_DIFF_POLICY.global_rules,
+    changes.FormUpdatingRule([_NEW_FIELDS, changes.SigFieldModificationRule()]),
+)
 
 
 class Signature(NamedTuple):
-    role: str
-    """One of `ROLES`, or the name of the field that another program signed."""
+    role: str | None
+    """One of `ROLES`, the name of a field that another program signed, or None for a document time stamp."""
     signer: str
     damage: str = ""
     trusted: bool | None = None
     """None if no certificate was given to trust."""
-    distrust: str = ""
+    remark: str = ""
+    """Why it is not trusted, or what more is known if it is."""
     time: datetime | None = None
-    time_stamp: str = ""
-    """Who vouches for `time`; otherwise it is the signer's own clock."""
+    clock: str = ""
+    key: bytes = b""
 
     @property
     def fault(self) -> str:
-        return self.damage or (f"is not trusted: {self.distrust}" if self.trusted is False else "")
+        which = f"the {'time stamp' if self.role is None else 'signature'} of {self.signer}"
+        if self.damage:
+            return f"{which} is not intact: {self.damage}"
+        return f"{which} is not trusted: {self.remark}" if self.trusted is False else ""
 
     @property
     def line(self) -> str:
-        parts = [self.signer]
-        if self.time:
-            source = f"time stamp of {self.time_stamp}" if self.time_stamp else "signer's clock"
-            parts.append(f"{self.time.astimezone(UTC):%Y-%m-%d %H:%M} UTC ({source})")
-        trust = {
-            True: "trusted",
-            False: f"NOT TRUSTED: {self.distrust}",
-            None: "not trusted" + ("" if self.damage else " (no --trust was given)"),
-        }[self.trusted]
-        state = self.damage.replace("is not intact", "NOT INTACT") or f"intact, {trust}"
-        return f"{self.role}: {', '.join(parts)}; {state}"
+        who = f"a time stamp of {self.signer}" if self.role is None else f"{self.role}: {self.signer}"
+        when = f", {self.time.astimezone(UTC):%Y-%m-%d %H:%M} UTC ({self.clock})" if self.time else ""
+        trust = {True: "trusted", False: "NOT TRUSTED: ", None: "not trusted (no --trust was given)"}
+        state = f"NOT INTACT: {self.damage}" if self.damage else f"intact, {trust[self.trusted]}{self.remark}"
+        return f"{who}{when}; {state}"
 
 
 def field_name(role: str) -> str:
@@ -61,75 +60,60 @@ def signatures_of(content: bytes, trusted: Sequence[Any]) -> list[Signature]:
     """In the order of signing."""
     with quietly("pyhanko", "pyhanko_certvalidator"):
         try:
-            embedded = PdfFileReader(io.BytesIO(content)).embedded_signatures
+            reader = reader_of(content)
+            embedded, trust = reader.embedded_signatures, Trust(trusted, reader)
         except Exception:  # a damaged file can raise anything
-            return [Signature("?", "an unknown signer", "is not intact: it cannot be read")]
-        return [_checked(signature, trusted, signature is embedded[-1]) for signature in embedded]
+            return [Signature("?", _UNKNOWN, "it cannot be read")]
+        found, existed = [], datetime.now(UTC)
+        for item in reversed(embedded):
+            found.append(signature := _checked(item, trust, existed))
+            # A trusted document time stamp proves that all before it existed by then.
+            if signature.role is None and signature.trusted and signature.time:
+                existed = min(existed, signature.time)
+        return found[::-1]
 
 
-def _checked(embedded: Any, trusted: Sequence[Any], is_last: bool) -> Signature:
+def _checked(embedded: Any, trust: Trust, existed: datetime) -> Signature:
     role = next((role for role in ROLES if field_name(role) == embedded.field_name), str(embedded.field_name))
-    signature = Signature(role, "an unknown signer")
+    of_time = embedded.sig_object_type == "/DocTimeStamp"
+    signature = Signature(None if of_time else role, _UNKNOWN)
     try:
-        signature = signature._replace(signer=name_of(embedded.signer_cert))
-        if embedded.sig_object_type == "/DocTimeStamp":
-            stamp = validate_pdf_timestamp(embedded, _context(trusted))
-            damage = "" if stamp.intact and stamp.valid else _CHANGED
-            return signature._replace(damage=damage, time=stamp.timestamp, time_stamp=signature.signer)
-        status = _status(embedded, trusted, None)
-        stamp = status.timestamp_validity
-        if stamp and stamp.intact and stamp.valid and stamp.trusted:
-            # The certificate has to be valid only at the time that a trusted server vouches for.
-            status = _status(embedded, trusted, stamp.timestamp)
+        certificate = embedded.signer_cert
+        signature = signature._replace(signer=name_of(certificate), key=certificate.public_key.sha256)
+        validate: Any = validate_pdf_timestamp if of_time else validate_pdf_signature
+        status = validate(embedded, trust.context, diff_policy=_ALLOWED_CHANGES)
+        damage = _damage(status, embedded)
+        if of_time:
+            time, clock = status.timestamp, "no signature"
+        elif not (stamp := status.timestamp_validity):
+            time, clock = status.signer_reported_dt, "signer's clock"
+        elif not (stamp.intact and stamp.valid):
+            time, clock, damage = None, "", damage or "its time stamp was altered"
+        else:
+            doubt = trust.doubt(stamp, existed, of_time=True)
+            time, clock = stamp.timestamp, f"time stamp of {name_of(stamp.signing_cert)}"
+            clock += " (not trusted)" * bool(doubt)
+            existed = existed if doubt else min(existed, stamp.timestamp)
+        signature = signature._replace(damage=damage, time=time, clock=clock)
+        if damage or not trust.roots:
+            return signature
+        if doubt := trust.doubt(status, existed, of_time=of_time):
+            return signature._replace(trusted=False, remark=doubt)
+        is_unrevoked = not of_time and trust.shows_unrevoked(certificate, existed)
+        return signature._replace(trusted=True, remark=", not revoked at the time" * is_unrevoked)
     except Exception:  # a damaged signature can raise anything
-        return signature._replace(damage="is not intact: it cannot be read")
-
-    signature = signature._replace(damage=_damage(status, is_last), time=status.signer_reported_dt)
-    if stamp and not (stamp.intact and stamp.valid):
-        signature = signature._replace(damage=signature.damage or "is not intact: its time stamp was altered")
-    elif stamp:
-        server = f"{name_of(stamp.signing_cert)}{'' if stamp.trusted else ' (not trusted)'}"
-        signature = signature._replace(time=stamp.timestamp, time_stamp=server)
-    if trusted and status.intact and status.valid:
-        is_trusted = status.trusted and may_sign(embedded.signer_cert)
-        return signature._replace(
-            trusted=is_trusted, distrust="" if is_trusted else _why_not(embedded.signer_cert)
-        )
-    return signature
+        return signature._replace(damage="it cannot be read")
 
 
-def _context(trusted: Sequence[Any], moment: datetime | None = None) -> ValidationContext:
-    """An empty list of roots stands for none; only a missing one would bring in the system's."""
-    return ValidationContext(trust_roots=list(trusted), allow_fetching=False, moment=moment)
-
-
-def _status(embedded: Any, trusted: Sequence[Any], moment: datetime | None) -> Any:
-    any_usage = KeyUsageConstraints(key_usage=set())
-    return validate_pdf_signature(
-        embedded, _context(trusted, moment), _context(trusted), key_usage_settings=any_usage
-    )
-
-
-def _damage(status: Any, is_last: bool) -> str:
-    """Later signatures are allowed, and after the last only the data for long-term validation."""
+def _damage(status: Any, embedded: Any) -> str:
+    """Only signature fields, signatures, time stamps and validation data may follow."""
     if not status.intact:
         return _CHANGED
     if not status.valid:
-        return "is not intact: it does not belong to its certificate"
+        return "it does not belong to its certificate"
     if status.coverage == SignatureCoverageLevel.ENTIRE_FILE:
         return ""
-    allowed = (
-        [ModificationLevel.LTA_UPDATES]
-        if is_last
-        else [ModificationLevel.LTA_UPDATES, ModificationLevel.FORM_FILLING]
-    )
-    is_whole = status.coverage == SignatureCoverageLevel.ENTIRE_REVISION
-    return "" if is_whole and status.modification_level in allowed and status.docmdp_ok else _CHANGED
-
-
-def _why_not(certificate: Any) -> str:
-    if certificate.not_valid_after < datetime.now(UTC):
-        return f"its certificate expired on {certificate.not_valid_after:%Y-%m-%d}"
-    if not may_sign(certificate):
-        return "its certificate is not meant for signing"
-    return "no valid chain leads from its certificate to one given with --trust"
+    # Bytes that are no update at all come out as the level NONE.
+    allowed = (changes.ModificationLevel.LTA_UPDATES, changes.ModificationLevel.FORM_FILLING)
+    is_allowed = status.modification_level in allowed and embedded.summarise_integrity_info()["docmdp_ok"]
+    return "" if is_allowed else _CHANGED

@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pypdf.generic import ContentStream
+
 from calcdsl.stamp.pdf_file import PdfFile, entry
 from calcdsl.stamp.verify.page_text import Run
 
 _ACTIVE = {"/OCProperties": "layers", "/AA": "actions", "/Collection": "a portfolio"}
+_FRAME_OPERATORS = b"q Q g G rg RG w re f S s B n".split()
 _LEAST_ADVANCE = 0.3
 """Of the font's size, for each character."""
 
@@ -24,30 +27,48 @@ def additions(pdf: PdfFile, runs: list[Run]) -> Iterator[str]:
         or "/XFA" in entry(catalog, "/AcroForm", {})
     ):
         yield "it has a script, which can change what is shown"
-    signed = {id(entry(field, "/V")) for field in signed_fields(pdf)}
+    signing = {id(field): value for field, kind, value in _fields(pdf) if kind == "/Sig"}
     for index, page in enumerate(pdf.reader.pages):
         if "/AA" in page or list(page.cropbox) != list(page.mediabox):
             yield f"page {index + 1} was cropped or given an action"
         for annotation in (item.get_object() for item in entry(page, "/Annots", ())):
             kind = str(entry(annotation, "/Subtype"))
-            value = entry(annotation, "/V") or entry(entry(annotation, "/Parent", {}), "/V")
-            if kind == "/Widget" and id(value) in signed and not {"/A", "/AA"} & annotation.keys():
+            if kind == "/Widget" and id(annotation) in signing:
+                value = signing[id(annotation)]
                 if any(_covers(annotation["/Rect"], run) for run in runs if run.page == index):
-                    yield f"the stamp of a signature covers text on page {index + 1}"
+                    yield f"a signature's field covers text on page {index + 1}"
+                is_signed = isinstance(value, dict) and entry(value, "/Type") != "/DocTimeStamp"
+                if not is_signed and not _is_blank(pdf, annotation):
+                    yield f"a field that nobody signed shows something on page {index + 1}"
             elif not _is_plain_link(annotation):
                 yield f"page {index + 1} has an added annotation ({kind.lstrip('/')})"
 
 
 def signed_fields(pdf: PdfFile) -> list[Any]:
-    pending, seen, found = list(entry(entry(pdf.catalog, "/AcroForm", {}), "/Fields", ())), set(), []
-    while pending:
-        field = pending.pop(0).get_object()
-        if id(field) not in seen:
+    return list({id(value): value for _, _, value in _fields(pdf) if isinstance(value, dict)}.values())
+
+
+def _fields(pdf: PdfFile) -> Iterator[tuple[Any, Any, Any]]:
+    """Each field and widget with its kind and value, which it may inherit. One with an action has no kind."""
+    pending = [(item, None, None) for item in entry(entry(pdf.catalog, "/AcroForm", {}), "/Fields", ())]
+    seen = set()
+    for item, kind, value in pending:
+        if id(field := item.get_object()) not in seen:
             seen.add(id(field))
-            pending += entry(field, "/Kids", ())
-            if isinstance(entry(field, "/V"), dict):
-                found.append(field)
-    return found
+            kind = None if {"/A", "/AA"} & field.keys() else entry(field, "/FT", kind)
+            value = entry(field, "/V", value)
+            pending += [(kid, kind, value) for kid in entry(field, "/Kids", ())]
+            yield field, kind, value
+
+
+def _is_blank(pdf: PdfFile, widget: Any) -> bool:
+    """At most a framed box, which cannot pass for a signature or a number."""
+    streams = [item.get_object() for item in entry(widget, "/AP", {}).values()]
+    if not all(hasattr(stream, "get_data") and len(pdf.data(stream)) < 1000 for stream in streams):
+        return False
+    used = [operator for stream in streams for _, operator in ContentStream(stream, None).operations]
+    has_caption = {"/CA", "/I"} & entry(widget, "/MK", {}).keys() or isinstance(entry(widget, "/V"), str)
+    return all(name in _FRAME_OPERATORS for name in used) and used.count(b"re") <= 2 and not has_caption
 
 
 def _is_plain_link(annotation: Any) -> bool:
