@@ -111,8 +111,9 @@ def test_an_empty_field_before_or_after_signing(plain, author, sign_with, verify
         assert verify_under(with_field(sign_with(author)[1], **options), author).status == 0
 
 
-def test_an_empty_field_of_the_roles_name_is_filled(plain, author, sign_with, verify_under):
-    ran, content = sign_with(author, content=with_field(plain, "calcdsl-author"))
+@pytest.mark.parametrize("box", [FOOT, None])
+def test_an_empty_field_of_the_roles_name_is_filled(plain, author, sign_with, verify_under, box):
+    ran, content = sign_with(author, content=with_field(plain, "calcdsl-author", box))
     assert ran.status == 0
     assert "author: Author" in verify_under(content, author).out
 
@@ -138,14 +139,13 @@ def test_a_time_stamp_may_not_look_like_a_signature(plain, verify_under):
 
 
 @pytest.mark.parametrize("allowed", [fields.MDPPerm.FILL_FORMS, fields.MDPPerm.ANNOTATE])
-def test_a_certified_report_is_signed(plain, author, sign_with, verify_under, allowed):
-    office = Holder("Office")
-    content = signed_elsewhere(plain, office, certify=True, docmdp_permissions=allowed)
-    for role in ("author", "checker"):
-        ran, content = sign_with(author, content=content, role=role)
+def test_a_certified_report_is_signed(plain, local, sign_with, verify_under, allowed):
+    content = signed_elsewhere(plain, local.issue("Office"), certify=True, docmdp_permissions=allowed)
+    for role, more in (("author", ()), ("checker", ("--long-term", "--timestamp-url", f"{local.url}/stamp"))):
+        ran, content = sign_with(local.issue(role, "crl"), *more, content=content, role=role)
         assert ran.status == 0
-    ran = verify_under(content, office, author)
-    assert (ran.status, ran.out.count("intact, trusted")) == (0, 3)
+    ran = verify_under(content, local.root)
+    assert (ran.status, ran.out.count("intact, trusted")) == (0, 4)
 
 
 def test_a_report_certified_against_all_changes(plain, author, sign_with, verify_under):

@@ -1,4 +1,4 @@
-"""Writes the PDFs for veraPDF into the folder named: the bundled reports, a signed one and the hard cases."""
+"""Writes the PDFs for veraPDF into the folder named: the bundled reports, signed ones and the hard cases."""
 
 import io
 import os
@@ -6,6 +6,8 @@ import sys
 import tempfile
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+
+from PIL import Image, ImageDraw
 
 from calcdsl.cli import main
 
@@ -18,6 +20,23 @@ def calcdsl(*arguments: object) -> None:
         status = main(list(map(str, arguments)))
     if status > (arguments[0] == "build"):
         sys.exit(said.getvalue())
+
+
+def make_stamped(output: Path, scratch: Path) -> None:
+    """With round stamps and long-term validation data."""
+    from local_authority import running_authority
+    from signing_keys import NAMES
+
+    (sheet := scratch / "stamped.calc").write_text("---\nstamp: round\n---\na = 2 mm\ncheck a < 3 mm\n")
+    calcdsl("build", sheet, "-o", output, "--format", "pdf")
+    ring = Image.new("RGBA", (400, 400))
+    ImageDraw.Draw(ring).ellipse((0, 0, 399, 399), outline="blue", width=10)
+    ring.save(scratch / "ring.png")
+    with running_authority() as local:
+        more = ("--stamp", scratch / "ring.png", "--long-term", "--timestamp-url", f"{local.url}/stamp")
+        for role, kind in (("author", "crl"), ("approver", "ocsp")):
+            key = local.issue(NAMES[role], kind).write_key(scratch / f"{kind}.p12")
+            calcdsl("sign", output / "stamped.pdf", "--key", key, "--role", role, *more)
 
 
 def make(output: Path, scratch: Path) -> None:
@@ -33,6 +52,7 @@ def make(output: Path, scratch: Path) -> None:
     for role, name in NAMES.items():
         key = Holder(name, issuer).write_key(scratch / f"{role}.p12")
         calcdsl("sign", signed, "--key", key, "--role", role)
+    make_stamped(output, scratch)
 
     for case, files in CASES.items():
         (folder := scratch / case).mkdir()

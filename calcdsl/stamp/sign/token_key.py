@@ -27,7 +27,7 @@ def token_signer(
             f"`{module}` does not work as a PKCS#11 module: {str(error) or repr(error)}", hint
         ) from None
     ready = [
-        (token, [token.label, token.serial.decode()])
+        (token, [token.label, token.serial.decode(errors="replace")])
         for token in tokens
         if token.flags & TokenFlag.TOKEN_INITIALIZED
     ]
