@@ -1,19 +1,36 @@
 """Ways to alter a report, as somebody would who knows its format."""
 
 import dataclasses
+import functools
 import hashlib
 import io
 import json
 import re
+import tarfile
+from pathlib import Path
 from unittest import mock
 
 import pypdf
 from pypdf.generic import DecodedStreamObject, NameObject
 
 from calcdsl.render.compose import compose
+from calcdsl.stamp.manifest import resources_digest
+from calcdsl.stamp.pdf_file import PdfFile, reading
 from calcdsl.stamp.write import writing
 
 MANIFEST = "calcdsl-manifest.json"
+RELEASED = Path(__file__).parent / "stamp" / "released"
+
+
+def released(name):
+    """A report that release 0.1.0 wrote."""
+    return (RELEASED / f"{name}.pdf").read_bytes()
+
+
+@functools.cache
+def released_forgeries():
+    with tarfile.open(RELEASED / "forged.tar.xz") as archive:
+        return {member.name.removesuffix(".pdf"): archive.extractfile(member).read() for member in archive}
 
 
 class Edit:
@@ -43,13 +60,16 @@ class Edit:
         codes = {bytes.fromhex(letter).decode("utf-16-be"): code for code, letter in reversed(pairs)}
         return f"<{''.join(codes[letter] for letter in text)}>".encode()
 
-    def covering_tracks(self):
-        """Makes the manifest agree with all changes, and claims the leeway of another release."""
+    def covering_tracks(self, release="0.0.1"):
+        """Makes the manifest agree with all changes, and by default claims the leeway of another release."""
         manifest = self.manifest
         manifest["pages"] = [_digest(self.contents(page)) for page in range(len(self.writer.pages))]
         for item in (*manifest["files"].values(), *manifest["bundled"].values(), manifest["results"]):
             item["sha256"] = _digest(self.attachment(item["attachment"]))
-        manifest["release"] = "0.0.1"
+        with reading():
+            pdf = PdfFile(self.saved())
+            manifest["resources"] = resources_digest(map(pdf.digest, pdf.resource_streams()))
+        manifest["release"] = release
         return self.with_manifest()
 
     def with_manifest(self):

@@ -193,8 +193,8 @@ def _sign(content: bytes, manifest: "Manifest", signer: Any, request: "Request",
     from calcdsl.stamp.sign.signing import signed
 
     content = signed(content, manifest, signer, request)
-    # The pages were drawn again before signing, and a signature only adds to them.
-    found = verified(output, content, redraw=False)
+    # The pages were compared before signing, and a signature only adds to them.
+    found = verified(output, content, compare=False)
     if faults := found.faults:
         raise Problem(f"the signed report would not verify: {faults[0]}", "nothing was written")
     write_atomically(output, content)

@@ -19,7 +19,9 @@ _MOST_LINES = 12
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("pdf", type=Path, metavar="PDF", help="a report that `calcdsl build` wrote")
+    parser.add_argument(
+        "pdfs", type=Path, nargs="+", metavar="PDF", help="reports that `calcdsl build` wrote"
+    )
     parser.add_argument("--against", type=Path, metavar="SHEET", help="also compare it with today's sheet")
     parser.add_argument(
         "--trust",
@@ -31,32 +33,58 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--extract", type=Path, metavar="DIR", help="write the report's sources into DIR")
     parser.epilog = (
-        "Exit status: 0 verified, whatever the report's own verdict; 1 not verified; 2 not readable."
+        "Exit status: 0 verified, whatever the report's own verdict; 1 not verified; 2 not readable. "
+        "Of several files, the highest."
     )
 
 
-def verified(path: Path, content: bytes, trusted: Sequence[Path] = (), redraw: bool = True) -> "Verification":
+def verified(
+    path: Path, content: bytes, trusted: Sequence[Path] = (), compare: bool = True
+) -> "Verification":
     from calcdsl.stamp.sign.sign_off import trusted_certificates
     from calcdsl.stamp.verify.verification import verify
 
     certificates = trusted_certificates(trusted)
     try:
-        return verify(content, certificates, redraw=redraw)
+        return verify(content, certificates, compare=compare)
     except Problem as problem:
         raise Problem(f"`{path}` cannot be verified: {problem.message}", problem.hint) from None
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from calcdsl.stamp.sign.sign_off import trusted_certificates
+
+    if len(arguments.pdfs) == 1:
+        return _verify(arguments.pdfs[0], arguments)
+    if arguments.extract:
+        raise Problem("`--extract` takes the sources of one report", "name one PDF, and a folder for each")
+    trusted_certificates(arguments.trust)  # a fault of theirs is told once
+    statuses = []
+    for path in arguments.pdfs:
+        try:
+            statuses.append(_verify(path, arguments))
+        except Problem as problem:
+            print(
+                f"{printable(str(path))}: {styled('NOT READABLE', 'red', has_colour(sys.stdout))}", flush=True
+            )
+            print_diagnostics([problem.diagnostic("")])
+            statuses.append(2)
+        print()
+    print(f"{statuses.count(0)} of {len(statuses)} reports verified")
+    return max(statuses)
+
+
+def _verify(path: Path, arguments: argparse.Namespace) -> int:
     from calcdsl.stamp.pdf_file import read_pdf_bytes
 
-    verification = verified(arguments.pdf, read_pdf_bytes(arguments.pdf), arguments.trust)
+    verification = verified(path, read_pdf_bytes(path), arguments.trust)
     colour, holds = has_colour(sys.stdout), not verification.faults
     compared, status = io.StringIO(), 0
     if arguments.against and verification.outcome:
         with contextlib.redirect_stdout(compared):
             status = _against(verification.outcome, arguments.against, colour)
     stale = f"; {styled('it does not match the sheet', 'red', colour)}" if status == 1 else ""
-    print(f"{printable(str(arguments.pdf))}: {_headline(verification, holds, colour)}{stale}")
+    print(f"{printable(str(path))}: {_headline(verification, holds, colour)}{stale}")
     for label, lines in _sections(verification):
         more = [f"… and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
         for at, line in enumerate([*lines[:_MOST_LINES], *more]):
@@ -84,6 +112,7 @@ def _headline(verification: "Verification", holds: bool, colour: bool) -> str:
 def _sections(verification: "Verification") -> Iterator[tuple[str, list[str]]]:
     manifest, outcome = verification.manifest, verification.outcome
     skipped = ["not compared, since the sources cannot be relied on"]
+    yield "cause", [verification.cause] * bool(verification.cause)
     yield "fingerprint", [manifest.fingerprint]
     others = len(manifest.files) + len(manifest.bundled) - 1
     files = manifest.sheet + (f" and {others} more file{'s' * (others > 1)}" if others else "")
@@ -92,7 +121,6 @@ def _sections(verification: "Verification") -> Iterator[tuple[str, list[str]]]:
     yield "results", verification.result_faults or (["recomputed, and as attached"] if outcome else skipped)
     agree = ["the printed numbers, units and verdicts are those recomputed", *page_notes(verification)]
     yield "pages", verification.page_faults or (agree if outcome else skipped)
-    yield "", [] if verification.page_faults else [f"- {line}" for line in verification.differences]
     yield "signatures", list(verification.sign_off.lines)
 
 
@@ -101,11 +129,8 @@ def page_notes(verification: "Verification") -> list[str]:
     notes = []
     if verification.outcome and verification.outcome.program.main.settings.style.keys() & {"css", "template"}:
         notes.append("the report has a house style, which can move or cover text")
-    if not verification.identical and not verification.faults:
-        notes.append("this machine cannot draw the same pages, so fonts and drawings were not compared")
-    if verification.differences:
-        release = verification.manifest.release[:20]
-        notes.append(f"it says that calcdsl {release} made it, and differs from what this release prints")
+    if verification.not_compared:
+        notes.append(f"not compared: {verification.not_compared}")
     return notes
 
 

@@ -7,7 +7,8 @@ key | what it is
 `K/notes`, `K/caption`, `K/picture`, `T/continued` | parts of an equation, a check, a table or a figure
 `@verdict`, `@notice`, `@title`, `@logo`, `@contents`, `@margin`, `@style` | what frames the calculation
 
-The writer and the verifier both use it, and stamped PDFs hold the keys.
+Stamped PDFs hold the keys. The verifier reads the `@` keys, `/picture`, `/prose-` and the rows and columns of
+cells, and never an anchor.
 """
 
 from collections import Counter
@@ -23,8 +24,6 @@ _HEADINGS = ("h2", "h3", "h4", "h5", "h6")
 @dataclass(eq=False)
 class Entry:
     key: str
-    appendix: str = ""
-    """The anchor of the generated section that it is in."""
 
 
 def entries_of(root: Element) -> dict[Element, Entry]:
@@ -47,7 +46,6 @@ class _Divider:
     def __init__(self) -> None:
         self.entries: dict[Element, Entry] = {}
         self._anchor = "start"
-        self._appendix = ""
         self._table = ""
         self._notes: dict[str, Entry] = {}
         self._counts: Counter[str] = Counter()
@@ -69,9 +67,6 @@ class _Divider:
         for child in _children(element):
             self.frame(child, entry, in_notices or "notices" in classes)
 
-    def _new(self, key: str) -> Entry:
-        return Entry(key, self._appendix)
-
     def _counted(self, kind: str) -> str:
         key = f"{self._anchor}/{kind}"
         self._counts[key] += 1
@@ -87,26 +82,24 @@ class _Divider:
         elif "table" in classes:
             owner, entry = self._open_table(element, anchor)
         elif anchor and (tag in (*_HEADINGS, "figure") or {"equation", "check", "source"} & {*classes}):
-            if tag == "h2" and not anchor.startswith("section-"):
-                self._appendix = anchor
             owner = self._anchor = anchor
-            entry = self._new(f"{anchor}/caption" if tag == "figure" else anchor)
+            entry = Entry(f"{anchor}/caption" if tag == "figure" else anchor)
         elif "prose" in classes:
-            entry = self._new(self._counted("prose"))
+            entry = Entry(self._counted("prose"))
         elif "note" in classes:
-            entry = self._notes.setdefault(owner, self._new(f"{owner}/notes"))
+            entry = self._notes.setdefault(owner, Entry(f"{owner}/notes"))
         elif is_picture(element):
-            entry = self._new(f"{owner}/picture")
+            entry = Entry(f"{owner}/picture")
         self.entries[element] = entry
         for child in _children(element):
             self._block(child, entry, owner)
 
     def _open_table(self, element: Element, anchor: str) -> tuple[str, Entry]:
         if any("data-continued" in table.attrib for table in element.iter("table")):
-            return self._table, self._new(f"{self._table}/continued")
+            return self._table, Entry(f"{self._table}/continued")
         self._table = anchor or self._counted("table")
         self._anchor = anchor or self._anchor
-        return self._table, self._new(f"{self._table}/caption")
+        return self._table, Entry(f"{self._table}/caption")
 
     def _cells(self, table: Element) -> None:
         name, columns, count = self._table, table.get("data-columns", "").split(), 0
@@ -115,4 +108,4 @@ class _Divider:
             count += not is_head
             prefix = f"{name}/0" if is_head else row.get("id") or f"{name}/{count}"
             for at, cell in enumerate(row):
-                self._block(cell, self._new(f"{prefix}/{columns[at] if columns else at}"), name)
+                self._block(cell, Entry(f"{prefix}/{columns[at] if columns else at}"), name)

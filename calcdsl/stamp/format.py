@@ -1,7 +1,6 @@
 """What stamped PDFs rely on. Every later release must verify them, so nothing here ever changes its meaning.
 
-A release that prints a formula, a unit, an equation's number or a word of `DECISIVE_WORDS` differently,
-or renames an anchor, takes a new `FORMAT` and keeps the means to verify the older ones.
+A release may print whatever it likes. Where it words one of these facts otherwise, the new spelling is added.
 """
 
 FORMAT: int = 1
@@ -13,8 +12,28 @@ MARK = "Calcdsl"
 
 ROLES = ("author", "checker", "approver")
 
-APPENDICES = frozenset(("summary", "tolerances", "borrowed", "expectations", "symbols", "sources"))
-"""The generated sections that a report of this format has, where its sheet calls for them."""
+SECTION_NUMBER = r"[0-9]+([.–-][0-9]+)*"
+NUMBERED = (
+    rf"\((A[.–-])?{SECTION_NUMBER}\)|\[[0-9]+\]|(?i:table|figure|tabul[^\W\d]+|tab\.|obr\.)\s*[0-9]+(?![0-9])"
+)
+"""The number of an equation, a source, a table or a figure. Which one it is counts as look."""
+FUNCTION_SPELLINGS = {
+    "asin": ("arcsin",),
+    "acos": ("arccos",),
+    "atan": ("arctan", "arctg"),
+    "tan": ("tg",),
+    "log10": ("log_⟦10⟧",),
+    "count": ("počet",),
+    "len": ("počet",),
+    "mean": ("průměr",),
+}
+"""Beside each function's name in the sheet."""
+WARNING = r"\W*((Warning|Varování), |\(\+[0-9]+\))"
+"""How a warning starts, or the count of further ones. Releases differ in what they warn of."""
+PREPOSITIONS = ("v", "z")
+"""The words of one letter that stand beside values. Any other is a symbol or a unit."""
+SAMPLING = ("10 000", "20260101")
+"""The samples and the seed of the Monte Carlo run."""
 
 VERDICT_KEYS = ("pass", "fail", "error")
 _DECISIVE_KEYS = (*VERDICT_KEYS, "none", "draft", "true", "false", "and", "or", "not")

@@ -3,11 +3,11 @@
 import hashlib
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from calcdsl.diagnostics import Problem
-from calcdsl.language import Language
 from calcdsl.stamp.format import FORMAT, ROLES
 
 
@@ -29,7 +29,6 @@ class Field(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     release: str
-    wording: str
     fingerprint: str
     sheet: str
     lang: str
@@ -51,13 +50,14 @@ class Manifest:
                 return {key: plain(item) for key, item in value.items()}
             return value._asdict() if isinstance(value, Attached | Field) else value
 
-        items = {"format": FORMAT, **plain(vars(self))}.items()
+        # Release 0.1.0 reads no manifest without `wording`.
+        items = {"format": FORMAT, "wording": "", **plain(vars(self))}.items()
         lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in items)
         return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
-def wording_of(language: Language) -> str:
-    return hashlib.sha256(json.dumps([language.words, language.compose], sort_keys=True).encode()).hexdigest()
+def resources_digest(digests: Iterable[str]) -> str:
+    return hashlib.sha256("".join(sorted(set(digests))).encode()).hexdigest()
 
 
 def read_manifest(content: bytes) -> Manifest:
@@ -70,7 +70,7 @@ def read_manifest(content: bytes) -> Manifest:
                 f"its manifest has format {version}, and this release reads format {FORMAT}",
                 "upgrade calcdsl to verify it",
             )
-        texts = ("release", "wording", "fingerprint", "sheet", "lang", "resources")
+        texts = ("release", "fingerprint", "sheet", "lang", "resources")
         return Manifest(
             **{key: _typed(data[key], str) for key in texts},
             overrides={name: _typed(text, str) for name, text in data["overrides"].items()},

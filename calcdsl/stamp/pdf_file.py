@@ -4,6 +4,7 @@ import hashlib
 import io
 import logging
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -101,6 +102,7 @@ class PdfFile:
         self.catalog: Any = self.reader.root_object
         self._unpacked = 0
         self._counted: set[int] = set()
+        self._looks: dict[int, tuple[Any, str]] = {}
         self.attachments: list[tuple[str, Any]] = list(self._attachments())
         manifests = [stream for name, stream in self.attachments if name == MANIFEST_NAME]
         if not manifests:
@@ -114,7 +116,9 @@ class PdfFile:
         self.manifest: Manifest = read_manifest(manifest)
 
     def data(self, stream: Any) -> bytes:
-        data = bytes(stream.get_data())
+        return self._count(stream, bytes(stream.get_data()))
+
+    def _count(self, stream: Any, data: bytes) -> bytes:
         if id(stream) not in self._counted:
             self._counted.add(id(stream))
             self._unpacked += len(data)
@@ -127,6 +131,28 @@ class PdfFile:
         """A picture counts as it is stored."""
         is_picture = entry(stream, "/Subtype") == "/Image"
         return hashlib.sha256(stream._data if is_picture else self.data(stream)).hexdigest()
+
+    def look(self, item: Any) -> str:
+        """A hash of a picture or the like, however its objects are numbered and its streams packed."""
+        if not isinstance(item, dict | list):
+            return repr(float(item) if isinstance(item, int | float) else item)
+        if id(item) not in self._looks:
+            self._looks[id(item)] = item, "itself"
+            names = sorted(set(item) - {"/Length", "/Font"}) if isinstance(item, dict) else range(len(item))
+            parts = [(name, self.look(item[name].get_object())) for name in names]
+            data = item._data if isinstance(item, StreamObject) else b""
+            if data and entry(item, "/Filter") == "/FlateDecode":
+                data = zlib.decompressobj().decompress(data, limits.MAX_UNPACKED_BYTES)
+                self._count(item, data)
+            self._looks[id(item)] = item, hashlib.sha256(ascii(parts).encode() + data).hexdigest()
+        return self._looks[id(item)][1]
+
+    def page_contents(self, page: Any) -> bytes:
+        contents = entry(page, "/Contents", [])
+        streams = [item.get_object() for item in contents] if isinstance(contents, list) else [contents]
+        if len(set(map(id, streams))) < len(streams):
+            raise ValueError("a page repeats its contents")
+        return b"\n".join(map(self.data, streams))
 
     def _attachments(self) -> Iterator[tuple[str, Any]]:
         """Each stream that a viewer could offer under a name; a name may come several times."""

@@ -11,13 +11,14 @@ import numpy as np
 from calcdsl.api.result import Result
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.outcome import Outcome
+from calcdsl.units.dimension import Dimension
 from calcdsl.units.registry import parse_unit
 
 NOISE = 1e-9
 """The relative difference that two machines' arithmetic may make."""
 _RESIDUE = 1e-13
 """Of the largest value of its dimension: what is left where terms cancel."""
-_SEARCHED = 1e-6
+SEARCHED = 1e-6
 """For what a search over tolerances has found."""
 _SAMPLED = 2e-4
 """Two samples of the Monte Carlo run."""
@@ -25,7 +26,7 @@ _LONGEST_LIST = 100_000
 """A longer one is only named, or the report would be too large to verify."""
 
 
-def results_of(outcome: Outcome, sheet: str) -> dict[str, Any]:
+def _results_of(outcome: Outcome, sheet: str) -> dict[str, Any]:
     """As `check --json` prints them, without the diagnostics, whose paths depend on the current folder."""
     results: dict[str, Any] = Result(outcome).to_json() | {"sheet": sheet}
     del results["diagnostics"]
@@ -38,9 +39,21 @@ def results_of(outcome: Outcome, sheet: str) -> dict[str, Any]:
     return results | {"omitted": long}
 
 
+def attachment(outcome: Outcome, sheet: str) -> bytes:
+    return json.dumps(_results_of(outcome, sheet), allow_nan=False).encode()
+
+
+def residues(outcome: Outcome) -> dict[Dimension, float]:
+    floors: dict[Dimension, float] = defaultdict(float)
+    for quantity in (q for q in outcome.program.main.quantities.values() if q.type.kind == "number"):
+        residue = _RESIDUE * np.max(np.abs(outcome.values[quantity]), initial=0)
+        floors[quantity.type.dimension] = max(floors[quantity.type.dimension], residue)
+    return floors
+
+
 def differences(attached: bytes, outcome: Outcome, sheet: str) -> list[str]:
     try:
-        return list(_differences(json.loads(attached), results_of(outcome, sheet), outcome))
+        return list(_differences(json.loads(attached), _results_of(outcome, sheet), outcome))
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError, Problem):
         return ["the attached results are not those of a calcdsl report"]
 
@@ -58,32 +71,25 @@ def _differences(old: dict[str, Any], new: dict[str, Any], outcome: Outcome) -> 
         yield f"`{name}` is only in the {'sources' if name in new['quantities'] else 'attached results'}"
 
     quantities = outcome.program.main.quantities
-    largest: dict[object, float] = defaultdict(float)
-    numbers = {name for name in new["quantities"] if quantities[name].type.kind == "number"}
-    for name in numbers:
-        dimension = quantities[name].type.dimension
-        largest[dimension] = max(
-            largest[dimension], np.max(np.abs(outcome.values[quantities[name]]), initial=0)
-        )
+    floors = residues(outcome)
     for name, computed in new["quantities"].items():
         stated = old["quantities"].get(name)
         if stated is None:
             continue
-        if name not in numbers:
+        if quantities[name].type.kind != "number":
             if any(stated[key] != computed[key] for key in ("value", "si")):
                 yield differs(f"`{name}`", stated["value"], computed["value"])
             continue
-        dimension = quantities[name].type.dimension
-        floor = 0.0 if computed["input"] else _RESIDUE * largest[dimension]
+        floor = 0.0 if computed["input"] else floors[quantities[name].type.dimension]
         if not _close(stated["si"], computed["si"], NOISE, floor):
             yield differs(f"`{name}` in SI units", stated["si"], computed["si"])
             continue
-        for key, noise in (("value", NOISE), ("min", _SEARCHED), ("max", _SEARCHED)):
+        for key, noise in (("value", NOISE), ("min", SEARCHED), ("max", SEARCHED)):
             if not _same_measure(stated, computed, key, noise, floor):
                 both = (f"{_brief(side.get(key))} {side['unit']}".strip() for side in (stated, computed))
                 yield differs(f"the {key} of `{name}`", *both)
 
-    tolerances = {"utilisation": (_SEARCHED, _SEARCHED), "failure_share": (0.0, _SAMPLED)}
+    tolerances = {"utilisation": (SEARCHED, SEARCHED), "failure_share": (0.0, _SAMPLED)}
     for kind in ("checks", "expectations", "cases"):
         if len(old[kind]) != len(new[kind]):
             yield differs(f"the number of {kind}", len(old[kind]), len(new[kind]))

@@ -1,12 +1,12 @@
-"""Whatever calcdsl writes verifies: today, and under a release that prints differently."""
+"""Whatever calcdsl writes verifies: in its own release, and by what any other release compares."""
 
-import dataclasses
 import json
-import re
+import random
 
 import numpy as np
 import pytest
-from forging import Edit
+from forging import RELEASED, Edit
+from pdfa_cases import CASES, svg
 from sheet_helpers import SHEETS, calcdsl, result_of
 
 from calcdsl import language as languages
@@ -14,13 +14,8 @@ from calcdsl import load
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.values.evaluator import OPERATIONS
 from calcdsl.render import pdf
-from calcdsl.render.compose import appendices
 from calcdsl.render.compose.context import Context
-from calcdsl.render.document import Heading, Prose
 from calcdsl.stamp.format import DECISIVE_WORDS
-from calcdsl.stamp.verify import expected
-from calcdsl.stamp.verify.matching import Wording
-from calcdsl.stamp.verify.patterns import Patterns
 from calcdsl.stamp.verify.verification import verify
 
 SUM = " + ".join(f"a*{n}.5" for n in range(1, 31))
@@ -93,11 +88,16 @@ STYLED = {
 
 
 def assert_as_today(content):
+    """The release that made it would take less on trust, and draw it again."""
     found = verify(content, redraw=False)
-    assert found.faults + found.differences == []
+    assert found.faults == []
 
 
-@pytest.mark.parametrize("sheet", sorted(SHEETS.glob("*.calc")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "sheet",
+    [*sorted(SHEETS.glob("*.calc")), *sorted(RELEASED.glob("source/[ft]*/[ft]*.calc"))],
+    ids=lambda path: path.stem,
+)
 def test_bundled_sheets(sheet):
     assert_as_today(load(sheet).evaluate().pdf())
 
@@ -129,7 +129,7 @@ def test_a_house_style_verifies_and_is_mentioned(saved):
 
 def test_a_house_style_cannot_print_a_verdict():
     style = {"calcdsl.toml": '[style]\ncss = "h.css"', "h.css": '.check::after { content: "PASS" }'}
-    assert "PASS" in verify(result_of("a = 2\ncheck a < 1", style).pdf(), redraw=False).faults[0]
+    assert "PASS" in verify(result_of("a = 2\ncheck a < 1", style).pdf()).faults[0]
 
 
 def test_a_failing_report_is_authentic_and_says_its_verdict(failing, saved):
@@ -146,7 +146,7 @@ def test_another_language(tie):
 
 def test_a_copy_that_another_program_saved_is_identical(passing):
     found = verify(Edit(passing).saved())
-    assert (found.faults, found.identical) == ([], True)
+    assert (found.faults, found.not_compared) == ([], "")
 
 
 def test_the_signed_fixture(fixture_folder):
@@ -160,28 +160,8 @@ def restyle(monkeypatch):
     monkeypatch.setattr(pdf, "stylesheet", lambda name, real=pdf.stylesheet: real(name) + css)
 
 
-def reword(monkeypatch):
-    today = languages.language("cs")
-
-    def other(words):
-        kept = (*DECISIVE_WORDS["cs"], "signing_time")
-        backwards = lambda match: match[1] or f"{match[0][::-1]} jiné"  # noqa: E731
-        return {k: v if k in kept else re.sub(r"(\{\w+\})|\w+", backwards, v) for k, v in words.items()}
-
-    changed = dataclasses.replace(today, words=other(today.words), compose=other(today.compose))
-    for module in ("stamp.expected", "stamp.writing", "render.compose", "render.pdf"):
-        monkeypatch.setattr(f"calcdsl.{module}.language", lambda code: changed)
-
-
 def with_digits(count):
     return lambda monkeypatch: monkeypatch.setattr(Context, "digits", lambda self, own: own or count)
-
-
-def add_an_appendix(monkeypatch):
-    def sources(context, real=appendices.sources):
-        yield from (*real(context), Heading(1, "", ("Statistika",), "statistics"), Prose("Vztahů: 12."))
-
-    monkeypatch.setattr(appendices, "sources", sources)
 
 
 def change_the_last_bit(monkeypatch):
@@ -189,7 +169,7 @@ def change_the_last_bit(monkeypatch):
     monkeypatch.setitem(OPERATIONS, "sin", lambda *arguments: np.nextafter(sine(*arguments), 0))
 
 
-CHANGES = {"css": restyle, "words": reword, "more digits": with_digits(7), "fewer digits": with_digits(3)}
+CHANGES = {"css": restyle, "more digits": with_digits(7), "fewer digits": with_digits(3)}
 CHANGES["sine"] = change_the_last_bit
 
 
@@ -200,18 +180,6 @@ def test_a_report_made_otherwise_verifies_today(tie, passing, change, monkeypatc
         content = tie.evaluate().pdf()
     assert content != passing
     assert verify(content, redraw=False).faults == []
-
-
-def test_a_later_release_verifies_the_fixture(fixture_folder, monkeypatch):
-    for change in (restyle, reword, with_digits(6), add_an_appendix, change_the_last_bit):
-        change(monkeypatch)
-    monkeypatch.setitem(expected.language("cs").words, "pass", "SPLNĚNO")
-    monkeypatch.setattr("calcdsl.files.loader.bundled_folder", None)
-    found = verify((fixture_folder / "signed.pdf").read_bytes())
-    assert found.faults == []
-    assert not found.identical
-    assert any("42,71 kN" in line and "42,7144 kN" in line for line in found.differences)
-    assert any("Vztahů: 12" in line for line in found.differences)
 
 
 def test_results_in_another_unit_and_with_further_fields(passing):
@@ -229,17 +197,80 @@ def test_without_pango_nothing_is_redrawn(passing, monkeypatch):
 
     monkeypatch.setattr(pdf, "load_weasyprint", missing)
     found = verify(passing)
-    assert (found.faults, found.identical) == ([], False)
+    assert (found.faults, "without Pango" in found.not_compared) == ([], True)
 
 
 @pytest.mark.parametrize("code", languages.languages())
-def test_a_later_release_can_accept_todays_wording(code):
-    """It may pass over words and punctuation only, so a phrase must hold no digit, sign or verdict."""
+def test_a_later_release_knows_todays_decisive_words(code):
     today = languages.language(code)
-    words, patterns = {**today.compose, **today.words}, Patterns(today)
-    assert {key: words[key] for key in DECISIVE_WORDS[code]} == DECISIVE_WORDS[code]
-    matcher = expected.Matcher((), patterns.verdicts, any_case=False)
-    for key, phrase in [*today.compose.items(), *today.words.items()]:
-        if key not in (*DECISIVE_WORDS[code], "signing_time"):
-            text = patterns.plain(re.sub(r"\{\w+\}", " ", phrase))
-            assert matcher.match([Wording("x" * len(text))], text) is not None, key
+    assert {key: {**today.compose, **today.words}[key] for key in DECISIVE_WORDS[code]} == DECISIVE_WORDS[
+        code
+    ]
+
+
+STYLES = {
+    "light on dark": "h2, .check, th { color: #fff; background: #123a6b }",
+    "underlined and struck": "h2 { text-decoration: underline } .prose { text-decoration: line-through }",
+    "grey and spaced": "h2, .note, .label { color: #aaa; letter-spacing: .1em; font-variant: small-caps }",
+    "shaded and boxed": ".equation { background: linear-gradient(#fff, #dde); border: 2pt dashed #555 }",
+    "a watermark": 'body::after { content: "COPY"; position: fixed; top: 40%; left: 20%; font-size: 120pt;'
+    " opacity: .12; transform: rotate(-30deg) }",
+    "another font": "html { font-family: sans-serif }",
+    "another colour space": "h2 { color: oklch(40% .1 250) }",
+}
+
+
+@pytest.mark.parametrize("css", STYLES.values(), ids=STYLES)
+def test_house_styles(css):
+    sheet = (RELEASED / "source" / "rod" / "rod.calc").read_text("utf-8")
+    content = result_of(sheet, {"calcdsl.toml": '[style]\ncss = "h.css"', "h.css": css}).pdf()
+    assert (verify(content).faults, verify(content).not_compared) == ([], "")
+    assert_as_today(content)
+
+
+@pytest.mark.filterwarnings("ignore:.*font")
+def test_characters_that_the_bundled_fonts_lack():
+    assert_as_today(
+        result_of('# 力 and 🙂\n> שלום, \u0e01 5 mm\nk = "力" "Force 力 1"\n力 = 2\nb = 3*力').pdf()
+    )
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", ["transparency", "blending", "cmyk-background", "deep-lists", "bold-signs"])
+def test_odd_pictures_and_text(name):
+    assert_as_today(result_of(CASES[name]["s.calc"], CASES[name]).pdf())
+
+
+def test_text_that_leaves_its_drawing():
+    drawing = svg('<text x="5" y="20" transform="rotate(20)" stroke="blue">PASS 12</text>')
+    assert_as_today(result_of("> ![Sketch](a.svg)\na = 1", {"a.svg": drawing}).pdf())
+
+
+def test_what_only_its_own_release_can_read():
+    found = verify(result_of("> שלום 12 עולם 34\na = 1").pdf())
+    assert (found.faults, found.not_compared) == ([], "")
+
+
+OPERANDS = ["a", "b_1", "Delta_F", "2", "1.2e-5", "3000", "pi", "(-4)", "y[2]", "t.k", "30 %", "(L/(2 mm))"]
+OPERATIONS_OF = [
+    *("{} + {}", "{} - {}", "({} - {})", "{}*{}", "{}/{}", "({})/({})", "({})^2", "a^(({})/1e9)", "(-{})"),
+    *("sqrt(abs({}))", "cbrt({})", "max({}, {})", "ceil({})", "(if {} > 1 then {} else {})", "g({}, {})"),
+    *("sum(y*({}))", "mean(y)", "log10(2 + abs({}))"),
+]
+
+
+@pytest.mark.parametrize("header", ["", "---\nlang: cs\nnumbers: N-mm\n---\n"], ids=["en", "cs"])
+def test_random_formulas_are_read_back_from_the_page(header):
+    chance = random.Random(header)
+
+    def formula(depth):
+        parts = (formula(depth - 1) for _ in range(3))
+        return chance.choice(OPERATIONS_OF).format(*parts) if depth else chance.choice(OPERANDS)
+
+    inputs = "a = 2.3\nb_1 = 5.2\nDelta_F = -1000.01\nL = 3 cm\ny = [1, 2.5, 3]\n"
+    start = f"{header}{inputs}t = table(y, k = 2*y)[1]\ng(s, u) = s*(s - u)/u\n"
+    forms = ["x_{0} = {1}", "check {1} <= 2", "> So ${1}$ it is.", "h_{0}(z) = z*{1}", "x_{0} = y*{1}"]
+    lines = [chance.choice(forms).format(count, formula(1 + count % 3)) for count in range(50)]
+    sound = [line for line in lines if result_of(start + line).verdict != "error"]
+    assert len(sound) > 30
+    assert_as_today(result_of(start + "\n".join(sound)).pdf())

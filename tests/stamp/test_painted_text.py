@@ -12,11 +12,12 @@ from forging import everywhere, forged, replacing
 from report_reading import pdf_words
 from sheet_helpers import result_of
 
+from calcdsl import __version__
 from calcdsl.render.compose import compose
 from calcdsl.render.document import HouseStyle, Link, Table
 from calcdsl.render.pdf import render_pdf
 from calcdsl.stamp.pdf_file import PdfFile, reading
-from calcdsl.stamp.verify.page_text import runs_of
+from calcdsl.stamp.verify.page_content import Run, content_of
 from calcdsl.stamp.verify.verification import verify
 
 LONG = "Length of the part between both shoulders, " * 4 + "as drawn"
@@ -69,7 +70,7 @@ def place(word):
 
 def test_the_text_is_drawn_in_reading_order(painted):
     with reading():
-        text = "".join(run.text for run in runs_of(PdfFile(painted)))
+        text = "".join(run.text for run in content_of(PdfFile(painted)) if isinstance(run, Run))
     at = 0
     body = (
         "Force of",
@@ -98,7 +99,7 @@ def test_the_links_are_the_same(painted, set_by_weasyprint):
 
 def test_it_verifies(painted):
     verification = verify(painted)
-    assert (verification.faults, verification.identical) == ([], True)
+    assert (verification.faults, verification.not_compared) == ([], "")
 
 
 def in_symbols(change):
@@ -123,17 +124,17 @@ FORGERIES = {
     ),
     "a meaning": (in_symbols(replacing({"Stress, příliš žluťoučký": "Strain"})), "Strain"),
     "units swapped": (in_symbols(with_units_swapped), "mm"),
+    "a row dropped": (in_symbols(lambda rows: rows[:-1]), "Stress"),
     "an equation's number": (
         in_symbols(everywhere(lambda node: replace(node, text="(7.7)") if isinstance(node, Link) else node)),
         "7.7",
     ),
-    "a row dropped": (in_symbols(lambda rows: rows[:-1]), "Stress"),
 }
 
 
 @pytest.mark.parametrize(("change", "message"), FORGERIES.values(), ids=FORGERIES)
 def test_a_forgery_is_caught(rod, change, message):
-    assert message in "\n".join(verify(forged(rod, change), redraw=False).faults)
+    assert message in "\n".join(verify(forged(rod, change, __version__)).faults)
 
 
 def test_a_build_leaves_no_temporary_file(tmp_path):

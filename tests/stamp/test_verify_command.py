@@ -59,6 +59,30 @@ def test_an_unreadable_file(passing, saved, change, message):
     assert message in ran.err
 
 
+def test_several_files_are_each_verified_and_the_worst_decides(passing, failing, saved, tmp_path):
+    edit = Edit(passing)
+    edit.writer.add_attachment("better.calc", b"F = 1 N")
+    good, fails, altered = saved(passing, "a.pdf"), saved(failing, "b.pdf"), saved(edit.saved(), "c.pdf")
+    both = calcdsl("verify", good, fails)
+    each = "\n".join(calcdsl("verify", path).out for path in (good, fails))
+    assert (both.status, both.out) == (0, f"{each}\n2 of 2 reports verified\n")
+    assert calcdsl("verify", altered, good).status == 1
+    ran = calcdsl("verify", tmp_path / "none.pdf", altered, good)
+    assert (ran.status, "none.pdf` cannot be read" in ran.err) == (2, True)
+    for line in (
+        "none.pdf: NOT READABLE",
+        "c.pdf: NOT VERIFIED",
+        "a.pdf: verified",
+        "1 of 3 reports verified",
+    ):
+        assert line in ran.out
+
+
+def test_the_sources_of_several_files_are_not_extracted_into_one_folder(passing, saved, tmp_path):
+    ran = calcdsl("verify", saved(passing, "a.pdf"), saved(passing, "b.pdf"), "--extract", tmp_path / "out")
+    assert (ran.status, "one report" in ran.err, (tmp_path / "out").exists()) == (2, True, False)
+
+
 def test_no_file(tmp_path):
     assert "cannot be read" in calcdsl("verify", tmp_path / "none.pdf").err
     assert "is not a file" in calcdsl("verify", tmp_path).err

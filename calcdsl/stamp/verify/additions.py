@@ -6,7 +6,7 @@ from typing import Any
 from pypdf.generic import ContentStream
 
 from calcdsl.stamp.pdf_file import PdfFile, entry
-from calcdsl.stamp.verify.page_text import Run
+from calcdsl.stamp.verify.page_content import Run
 
 _ACTIVE = {"/OCProperties": "layers", "/AA": "actions", "/Collection": "a portfolio"}
 _FRAME_OPERATORS = b"q Q g G rg RG w re f S s B n".split()

@@ -1,10 +1,12 @@
 """Recomputes a report from the sources inside it, and compares."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from calcdsl._version import __version__
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.compiler import compile_sheet
 from calcdsl.eval.outcome import Outcome, run
@@ -15,11 +17,9 @@ from calcdsl.stamp.manifest import Attached, Manifest
 from calcdsl.stamp.pdf_file import PdfFile, reading
 from calcdsl.stamp.sign.sign_off import SignOff, sign_off_of
 from calcdsl.stamp.sources import Sources
-from calcdsl.stamp.verify import structure
 from calcdsl.stamp.verify.additions import additions, signed_fields
-from calcdsl.stamp.verify.page_text import runs_of
-from calcdsl.stamp.verify.printed import compare_pages
-from calcdsl.stamp.write.writing import stamped_pdf
+from calcdsl.stamp.verify.page_content import Run, content_of
+from calcdsl.stamp.verify.pages import compare_pages, later_changes
 
 
 @dataclass
@@ -33,27 +33,32 @@ class Verification:
     """None unless the sources are whole and compile; nothing was compared then."""
     result_faults: list[str] = field(default_factory=list)
     page_faults: list[str] = field(default_factory=list)
-    differences: list[str] = field(default_factory=list)
-    """Wording and digits in which the pages differ from this release's."""
-    identical: bool = False
-    """The pages are those that this release draws on this machine, down to the fonts."""
+    not_compared: str = ""
+    """Empty if the pages are those that this release draws on this machine, down to the glyphs."""
+    cause: str = ""
+    """Why a report that seems unaltered has other results."""
     sign_off: SignOff = field(default_factory=SignOff)
 
     @property
     def faults(self) -> list[str]:
-        return [*self.source_faults, *self.result_faults, *self.page_faults, *self.sign_off.faults]
+        found = [*self.source_faults, *self.result_faults, *self.page_faults, *self.sign_off.faults]
+        return [self.cause, *found] if self.cause else found
 
 
-def verify(content: bytes, trusted: Sequence[Any] | None = None, *, redraw: bool = True) -> Verification:
-    """Raises a Problem if `content` cannot be read as a report. `trusted` holds certificates."""
+def verify(
+    content: bytes, trusted: Sequence[Any] | None = None, *, redraw: bool = True, compare: bool = True
+) -> Verification:
+    """Raises a Problem if `content` cannot be read as a report. `trusted` holds certificates.
+
+    Without `redraw` the pages are compared as by another release, and without `compare` only by hashes.
+    """
     with reading():
         pdf = PdfFile(content)
         manifest = pdf.manifest
         attached = {name: pdf.data(stream) for name, stream in pdf.attachments}
         source_faults = list(dict.fromkeys(_altered_attachments(pdf)))
-        runs, pages = runs_of(pdf), len(pdf.reader.pages)
-        page_faults = [*structure.changed_drawings(pdf), *additions(pdf, runs)]
-        signed, look = len(signed_fields(pdf)), structure.look_of(pdf)
+        painted, pages, signed = content_of(pdf), len(pdf.reader.pages), len(signed_fields(pdf))
+        page_faults = [*later_changes(pdf), *additions(pdf, [run for run in painted if isinstance(run, Run)])]
 
     def present(listed: dict[str, Attached]) -> dict[str, bytes]:
         return {
@@ -62,16 +67,21 @@ def verify(content: bytes, trusted: Sequence[Any] | None = None, *, redraw: bool
 
     sources = Sources(manifest.sheet, present(manifest.files), present(manifest.bundled))
     verification = Verification(manifest, sources, source_faults, page_faults=page_faults)
-    outcome = None if source_faults else _recompute(verification)
+    seems_unaltered = not (source_faults or page_faults)
+    verification.outcome = outcome = None if source_faults else _recompute(verification)
     if outcome:
-        verification.outcome = outcome
-        verification.result_faults = results.differences(
-            attached[manifest.results.attachment], outcome, manifest.sheet
+        stated = attached[manifest.results.attachment]
+        verification.result_faults = results.differences(stated, outcome, manifest.sheet)
+    if outcome and compare:
+        same_digits = stated == results.attachment(outcome, manifest.sheet)
+        with reading():  # a stranger's pages can hold any numbers
+            found = compare_pages(painted, pages, manifest, outcome, redraw, same_digits)
+        verification.page_faults[:0], verification.not_compared = found
+    if seems_unaltered and manifest.release != __version__ and (verification.result_faults or not outcome):
+        verification.cause = _other_results(
+            manifest.release[:20],
+            "gets other results from the sources that" if outcome else "refuses the sources that",
         )
-        findings = compare_pages(runs, manifest, outcome, pages)
-        verification.page_faults[:0], verification.differences = findings.faults, findings.differences
-        if redraw and not verification.faults and not findings.differences:
-            verification.identical = _redrawn_look(outcome, manifest.lang) == look
 
     verification.sign_off = sign_off_of(content, signed, trusted)
     return verification
@@ -113,10 +123,9 @@ def _recompute(verification: Verification) -> Outcome | None:
     return outcome
 
 
-def _redrawn_look(outcome: Outcome, lang: str) -> str | None:
-    try:
-        content = stamped_pdf(outcome, lang)
-    except Problem:  # no Pango
-        return None
-    with reading():
-        return structure.look_of(PdfFile(content))
+def _other_results(release: str, found: str) -> str:
+    numbers = [[int(number) for number in re.findall(r"[0-9]+", text)] for text in (release, __version__)]
+    gets = f"calcdsl {__version__} {found} calcdsl {release} made the report from"
+    if numbers[0] > numbers[1]:
+        return f"{gets}: upgrade calcdsl, since a result may have been corrected"
+    return f"{gets}: a wrong result has been corrected since, unless the report is forged; build it again"

@@ -1,12 +1,11 @@
 """A report as PDF/A-3b, with its sources, its results and the manifest attached."""
 
 import hashlib
-import json
 import posixpath
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -14,12 +13,11 @@ import pydyf
 
 from calcdsl._version import __version__
 from calcdsl.eval.outcome import Outcome
-from calcdsl.language import language
 from calcdsl.render.compose import compose
 from calcdsl.render.pdf import Shortfalls, render_pdf
+from calcdsl.stamp import results
 from calcdsl.stamp.format import MANIFEST_NAME, RESULTS_NAME, ROLES
-from calcdsl.stamp.manifest import Attached, Field, Manifest, wording_of
-from calcdsl.stamp.results import results_of
+from calcdsl.stamp.manifest import Attached, Field, Manifest, resources_digest
 from calcdsl.stamp.sources import sources_of
 from calcdsl.stamp.write.marking import Marker
 
@@ -49,17 +47,17 @@ def stamped_pdf(outcome: Outcome, lang: str | None = None, shortfalls: Shortfall
     def attach(pages: Any, pdf: pydyf.PDF) -> None:
         page_objects = [_resolve(pdf, reference) for reference in pdf.page_references]
         attachments = _Attachments(pdf)
-        results = json.dumps(results_of(outcome, sources.sheet), allow_nan=False).encode()
         manifest = Manifest(
             release=__version__,
-            wording=wording_of(language(document.lang)),
             fingerprint=document.fingerprint,
             sheet=sources.sheet,
             lang=document.lang,
             overrides=outcome.overrides,
             files={path: attachments.source(path, data) for path, data in sources.files.items()},
             bundled={name: attachments.source(name, data) for name, data in sources.bundled.items()},
-            results=attachments.add(RESULTS_NAME, results, "Data", "The results"),
+            results=attachments.add(
+                RESULTS_NAME, results.attachment(outcome, sources.sheet), "Data", "The results"
+            ),
             fields=dict(_fields(pages)),
             pages=[_digest(_resolve(pdf, page["Contents"])) for page in page_objects],
             resources=resources_digest(map(_digest, _streams(pdf, page_objects[0]["Resources"]))),
@@ -71,10 +69,6 @@ def stamped_pdf(outcome: Outcome, lang: str | None = None, shortfalls: Shortfall
         _compress_once(pdf)
 
     return render_pdf(document, marker=marker, finisher=attach, shortfalls=shortfalls, pdf_variant="pdf/a-3b")
-
-
-def resources_digest(digests: Iterable[str]) -> str:
-    return hashlib.sha256("".join(sorted(set(digests))).encode()).hexdigest()
 
 
 class _Attachments:
