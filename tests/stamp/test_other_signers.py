@@ -4,10 +4,13 @@ import io
 import re
 import subprocess
 
+import numpy as np
 import pytest
 from local_authority import clock_holder, signed_elsewhere, stamper_of, time_stamped, writer_of
+from PIL import Image
 from pyhanko.pdf_utils import generic
 from pyhanko.sign import fields
+from sheet_helpers import result_of
 from signing_keys import Holder
 
 pytestmark = pytest.mark.filterwarnings("ignore:DSA is deprecated")
@@ -122,6 +125,7 @@ def test_an_empty_field_of_the_roles_name_is_filled(plain, author, sign_with, ve
     ("options", "fault"),
     [
         ({"box": (60, 100, 540, 600)}, "covers text"),
+        ({"box": (90, 670, 120, 690), "empty_field_appearance": True}, "nobody signed"),
         ({"drawing": b"BT (Digitally signed) Tj ET"}, "nobody signed"),
         ({"drawing": b"0 0 m 5 9 l 9 0 l S"}, "nobody signed"),
         ({"drawing": b"0 0 1 9 re 0 8 5 1 re 0 4 5 1 re f"}, "nobody signed"),
@@ -130,6 +134,30 @@ def test_an_empty_field_of_the_roles_name_is_filled(plain, author, sign_with, ve
 def test_an_empty_field_may_show_and_hide_nothing(author, sign_with, verify_under, options, fault):
     ran = verify_under(with_field(sign_with(author)[1], **options), author)
     assert (ran.status, fault in ran.out) == (1, True)
+
+
+def test_a_field_may_not_stand_in_a_figure(saved, verify_under):
+    drawing = '<svg xmlns="http://www.w3.org/2000/svg" width="300" height="200">'
+    drawing += '<path d="M1 1V199M299 1V199" stroke="blue" stroke-width="2"/></svg>'
+    content = result_of("> ![Walls](f.svg)\na = 2 mm", {"f.svg": drawing}).pdf()
+    page = subprocess.run(["pdftoppm", "-r", "72", "-l", "1", saved(content)], capture_output=True).stdout
+    pixels = np.asarray(Image.open(io.BytesIO(page))).astype(int)[::-1]
+    y, x = np.argwhere(pixels[..., 2] - pixels[..., 0] > 127).mean(0).astype(int).tolist()
+    ran = verify_under(with_field(content, box=(x - 5, y - 5, x + 5, y + 5)))
+    assert (ran.status, "or a figure" in ran.out) == (1, True)
+
+
+@pytest.mark.parametrize("side", ["xMin", "xMax"])
+def test_a_field_may_not_stand_beside_a_number(saved, verify_under, side):
+    content = result_of("> Tighten by 7777777\n\n> 8888888 turns\n\na = 2 mm").pdf()
+    words = subprocess.run(["pdftotext", "-bbox", saved(content), "-"], capture_output=True, text=True).stdout
+    word = next(
+        line for line in words.splitlines() if (">8888888<" if side == "xMin" else ">7777777<") in line
+    )
+    place = {name: float(value) for name, value in re.findall(r'(\w+)="([\d.]+)"', word)}
+    x, y = place[side] + (-6 if side == "xMin" else 2), 841.89 - (place["yMin"] + place["yMax"]) / 2
+    ran = verify_under(with_field(content, box=(x, y, x + 4, y + 1), drawing=b"0 0 4 1 re f"))
+    assert (ran.status, "covers text" in ran.out) == (1, True)
 
 
 def test_a_time_stamp_may_not_look_like_a_signature(plain, verify_under):

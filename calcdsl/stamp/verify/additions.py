@@ -6,15 +6,14 @@ from typing import Any
 from pypdf.generic import ContentStream
 
 from calcdsl.stamp.pdf_file import PdfFile, entry
-from calcdsl.stamp.verify.page_content import Run
+from calcdsl.stamp.verify.areas import Box, around, overlap
+from calcdsl.stamp.verify.page_content import Painted, Run
 
 _ACTIVE = {"/OCProperties": "layers", "/AA": "actions", "/Collection": "a portfolio"}
 _FRAME_OPERATORS = b"q Q g G rg RG w re f S s B n".split()
-_LEAST_ADVANCE = 0.3
-"""Of the font's size, for each character."""
 
 
-def additions(pdf: PdfFile, runs: list[Run]) -> Iterator[str]:
+def additions(pdf: PdfFile, painted: list[Painted]) -> Iterator[str]:
     catalog = pdf.catalog
     yield from (
         f"it has {what}, which can change what is shown" for key, what in _ACTIVE.items() if key in catalog
@@ -31,15 +30,20 @@ def additions(pdf: PdfFile, runs: list[Run]) -> Iterator[str]:
     for index, page in enumerate(pdf.reader.pages):
         if "/AA" in page or list(page.cropbox) != list(page.mediabox):
             yield f"page {index + 1} was cropped or given an action"
+        stamps: list[Box] = []
         for annotation in (item.get_object() for item in entry(page, "/Annots", ())):
             kind = str(entry(annotation, "/Subtype"))
             if kind == "/Widget" and id(annotation) in signing:
-                value = signing[id(annotation)]
-                if any(_covers(annotation["/Rect"], run) for run in runs if run.page == index):
-                    yield f"a signature's field covers text on page {index + 1}"
-                is_signed = isinstance(value, dict) and entry(value, "/Type") != "/DocTimeStamp"
-                if not is_signed and not _is_blank(pdf, annotation):
-                    yield f"a field that nobody signed shows something on page {index + 1}"
+                value, sides = signing[id(annotation)], list(map(float, annotation["/Rect"]))
+                box = around([(*sides[:2], *sides[:2]), (*sides[2:], *sides[2:])])
+                if box[0] == box[2] or box[1] == box[3]:
+                    continue
+                if any(overlap(box, other) for other in _content_boxes(painted, index)):
+                    yield f"a signature's field covers text or a figure on page {index + 1}"
+                if isinstance(value, dict) and entry(value, "/Type") != "/DocTimeStamp":
+                    stamps.append(box)
+                elif not _is_blank(pdf, annotation) or any(overlap(box, stamp) for stamp in stamps):
+                    yield f"a field that nobody signed shows or hides something on page {index + 1}"
             elif not _is_plain_link(annotation):
                 yield f"page {index + 1} has an added annotation ({kind.lstrip('/')})"
 
@@ -81,7 +85,13 @@ def _is_plain_link(annotation: Any) -> bool:
     )
 
 
-def _covers(rectangle: Any, run: Run) -> bool:
-    (left, right), (bottom, top) = sorted(map(float, rectangle[::2])), sorted(map(float, rectangle[1::2]))
-    end = run.x + _LEAST_ADVANCE * run.size * len(run.text)
-    return left < right and left < end and run.x < right and bottom < run.y + run.size / 2 and run.y < top
+def _content_boxes(painted: list[Painted], page: int) -> Iterator[Box]:
+    """Text with the room beside it where a minus or a digit could be added, and each figure whole."""
+    figures: dict[int, list[Box]] = {}
+    for item in (item for item in painted if item.page == page):
+        if isinstance(item, Run) and item.is_upright:
+            left, bottom, right, top = item.box
+            yield left - item.size * 0.8, max(bottom, item.y), right + item.size * 0.8, top
+        elif item.piece is not None:
+            figures.setdefault(item.piece, []).append(item.box)
+    yield from map(around, figures.values())

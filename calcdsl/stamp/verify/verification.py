@@ -18,7 +18,7 @@ from calcdsl.stamp.pdf_file import PdfFile, reading
 from calcdsl.stamp.sign.sign_off import SignOff, sign_off_of
 from calcdsl.stamp.sources import Sources
 from calcdsl.stamp.verify.additions import additions, signed_fields
-from calcdsl.stamp.verify.page_content import Run, content_of
+from calcdsl.stamp.verify.page_content import content_of
 from calcdsl.stamp.verify.pages import compare_pages, later_changes
 
 
@@ -58,7 +58,7 @@ def verify(
         attached = {name: pdf.data(stream) for name, stream in pdf.attachments}
         source_faults = list(dict.fromkeys(_altered_attachments(pdf)))
         painted, pages, signed = content_of(pdf), len(pdf.reader.pages), len(signed_fields(pdf))
-        page_faults = [*later_changes(pdf), *additions(pdf, [run for run in painted if isinstance(run, Run)])]
+        page_faults = [*later_changes(pdf), *additions(pdf, painted)]
 
     def present(listed: dict[str, Attached]) -> dict[str, bytes]:
         return {
