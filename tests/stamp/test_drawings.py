@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from fontTools.ttLib import TTFont
 from forging import Edit, everywhere, forged, released
+from pdfa_cases import svg
 from pypdf.generic import DecodedStreamObject, DictionaryObject, FloatObject, NameObject, NumberObject
 from sheet_helpers import calcdsl, result_of
 from signing_keys import PASSPHRASE, Holder, authority
@@ -182,6 +183,20 @@ def test_with_another_pango_words_and_pictures_are_still_compared(monkeypatch, s
     another_pango(monkeypatch)
     assert (verify(honest).faults, "Pango" in verify(honest).not_compared) == ([], True)
     assert faults(scaled_plot) == "a picture on page 1 is not drawn as this release draws it"
+
+
+def test_a_drawing_whose_text_takes_another_system_font():
+    drawing = svg(
+        '<path d="M0 5h9" stroke="red"/><text y="20" transform="rotate(9)" font-family="serif">fit 1</text>'
+    )
+    result = result_of("> ![Sketch](a.svg)", {"a.svg": drawing})
+
+    def with_other(old, new):
+        change = everywhere(lambda node: node.replace(old, new) if isinstance(node, bytes) else node)
+        return faults(forged(result, change, __version__))
+
+    assert with_other(b"serif", b"monospace") == ""
+    assert "not drawn as" in with_other(b"fit 1", b"fit 7")
 
 
 def test_a_line_added_in_the_margin():

@@ -66,7 +66,7 @@ def compare_pages(
         not_compared = (
             ""
             if is_in_place
-            else "margins, rules and spacing, as this machine's Pango or fonts set the text otherwise"
+            else "margins, rules and spacing, as this machine's Pango or system fonts set the text otherwise"
         )
     else:
         not_compared = f"{_LOOK}, as no page can be drawn here without Pango"

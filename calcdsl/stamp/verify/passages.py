@@ -184,12 +184,13 @@ def _is_under_root(radical: _Atom, bar: Box, atom: _Atom) -> bool:
 
 def _reach(atoms: list[_Atom], at: int, step: int, bar: Box, longer: list[Box]) -> int:
     """The last atom on that side of the bar, short of another line or another bar."""
-    unclosed = 0
+    read = ""
     while 0 <= at + step < len(atoms) and _is_at(atoms[at + step], bar, -step):
-        unclosed += step * (atoms[at].text.count("(") - atoms[at].text.count(")"))
+        read += atoms[at].text
+        is_closed = sum(map(read.count, "(⌈⌊")) == sum(map(read.count, ")⌉⌋")) and read.count("|") % 2 == 0
         first, second = (atoms[at], atoms[at + step])[::step]
         drop, goes_back = (first.y - second.y) / first.size, second.box[2] < first.box[0]
-        is_next_line = unclosed <= 0 and drop > 0.9 and (goes_back or first.size > 0.95 * second.size)
+        is_next_line = is_closed and drop > 0.9 and (goes_back or first.size > max(0.95 * second.size, _TINY))
         if is_next_line or any(_is_at(first, other, 1) and _is_at(second, other, -1) for other in longer):
             break
         at += step

@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 
 from calcdsl.stamp.verify.areas import around, overlap
+from calcdsl.stamp.verify.glyphs import UNREAD
 from calcdsl.stamp.verify.page_content import Painted, Run, Shape
 from calcdsl.stamp.verify.passages import Entry, quoted
 
 _SLACK = 0.3
 """Points."""
 _BY_PAGE = re.compile(r"@margin|@contents|@style|@logo|.*/picture")
-_LINE_BREAKS = re.compile(r"\s|(?<=[^\W\d])-")
+_UNSTEADY = re.compile(rf"[\s{UNREAD}]|(?<=[^\W\d])-")
+"""What depends on where lines break, and on the system's fonts."""
 
 
 def differences(report: list[Entry], redrawn: list[Entry], same_digits: bool) -> tuple[list[str], bool]:
@@ -30,23 +32,36 @@ def differences(report: list[Entry], redrawn: list[Entry], same_digits: bool) ->
         if words not in ours
     ]
     faults += [f"the pages lack {quoted(text)}" for words, (_, text) in ours.items() if words not in theirs]
-    sides = [
-        sorted((p for e in entries for p in e.painted), key=lambda p: p.order)
-        for entries in (report, redrawn)
-    ]
-    texts = (
-        [p for e in es if not e.is_picture for p in e.painted if isinstance(p, Run)]
-        for es in (report, redrawn)
-    )
-    is_in_place = all(a and b and _stands_as(a, b) for a, b in zip_longest(*texts))
+    is_in_place = all(a and b and _stands_as(a, b) for a, b in zip_longest(*map(_placed, (report, redrawn))))
     if is_in_place:
-        return faults or [
-            f"page {page} is not drawn as this release draws it" for page in _unlike(sides[0], sides[1])
-        ], True
-    for shown, due in zip_longest(*map(_pictures, (report, redrawn), sides), fillvalue=[]):
+        pages = _unlike(_content(report), _content(redrawn))
+        return faults or [f"page {page} is not drawn as this release draws it" for page in pages], True
+    for shown, due in zip_longest(_pictures(report), _pictures(redrawn), fillvalue=list[Painted]()):
+        if any(map(_is_foreign, [*shown, *due])) and _letters(shown) == _letters(due):
+            shown, due = ([item for item in side if not isinstance(item, Run)] for side in (shown, due))
         pages = _unlike(shown, due, shifted=True)
         faults += [f"a picture on page {page} is not drawn as this release draws it" for page in pages]
     return faults, False
+
+
+def _content(entries: list[Entry]) -> list[Painted]:
+    return sorted((item for entry in entries for item in entry.painted), key=lambda item: item.order)
+
+
+def _placed(entries: list[Entry]) -> list[Run]:
+    """The text whose place depends on Pango or on the system's fonts."""
+    items = ((item, entry.is_picture) for entry in entries for item in entry.painted)
+    return [run for run, is_drawn in items if isinstance(run, Run) and (not is_drawn or _is_foreign(run))]
+
+
+def _is_foreign(item: Painted) -> bool:
+    return isinstance(item, Run) and any(
+        not glyph.bundled or glyph.text == UNREAD for glyph, _ in item.glyphs
+    )
+
+
+def _letters(items: list[Painted]) -> str:
+    return _UNSTEADY.sub("", "".join(item.text for item in items if isinstance(item, Run)))
 
 
 def _words(entries: list[Entry], with_digits: bool) -> dict[tuple[str, str], tuple[int, str]]:
@@ -54,15 +69,13 @@ def _words(entries: list[Entry], with_digits: bool) -> dict[tuple[str, str], tup
     for key, painted in entries:
         if (runs := [run for run in painted if isinstance(run, Run)]) and not _BY_PAGE.fullmatch(key):
             text = " ".join(run.text for run in runs)
-            words = _LINE_BREAKS.sub("", text) if with_digits else "".join(filter(str.isalpha, text))
+            words = _letters(painted) if with_digits else "".join(filter(str.isalpha, text))
             found[key, words] = runs[0].page + 1, text
     return found
 
 
 def _stands_as(a: Run, b: Run) -> bool:
-    """Another machine may have other fonts for what the bundled ones lack."""
-    is_foreign = any(not glyph.bundled for glyph, _ in a.glyphs)
-    return a.page == b.page and _alike(a.box, b.box) and (not is_foreign or _glyphs(a) == _glyphs(b))
+    return a.page == b.page and _alike(a.box, b.box) and (not _is_foreign(a) or _glyphs(a) == _glyphs(b))
 
 
 def _glyphs(run: Run) -> list[object]:
@@ -73,8 +86,9 @@ def _alike(a: Any, b: Any) -> bool:
     return np.shape(a) == np.shape(b) and bool(np.abs(np.subtract(a, b)).max(initial=0) <= _SLACK)
 
 
-def _pictures(entries: list[Entry], content: list[Painted]) -> Iterator[list[Painted]]:
+def _pictures(entries: list[Entry]) -> Iterator[list[Painted]]:
     """Each with whatever else is painted in its place."""
+    content = _content(entries)
     for entry in entries:
         if entry.is_picture and (shapes := [item for item in entry.painted if isinstance(item, Shape)]):
             box, first = around([shape.box for shape in shapes]), entry.painted[0]
@@ -101,7 +115,6 @@ def _drawing(item: Painted, origin: Any) -> tuple[object, Any]:
         look += [item.line_style, item.area.even_odd, item.area.pen is None]
         boxes += [item.box, *item.area.edges]
     elif isinstance(item, Run):
-        is_bundled = all(glyph.bundled for glyph, _ in item.glyphs)
-        look += [item.text.strip(), is_bundled and _glyphs(item)]
-        boxes += [box for _, box in item.glyphs] * is_bundled
+        look += _glyphs(item)
+        boxes += [box for _, box in item.glyphs]
     return look, np.reshape(boxes, (-1, 2)) - origin
