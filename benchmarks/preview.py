@@ -15,7 +15,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from calcdsl.diagnostics import Span
 from calcdsl.eval.compiler import compile_sheet
-from calcdsl.eval.program import dependents
+from calcdsl.eval.ir.program import dependents
 from calcdsl.files.bundled import bundled_folder
 from calcdsl.files.loader import open_project
 from calcdsl.syntax import nodes as n
@@ -76,8 +76,8 @@ def _busiest_input(sheet: Path) -> tuple[Span, float]:
     program = compile_sheet(*open_project(sheet))
     candidates = []
     for quantity in program.main.inputs.values():
-        assert isinstance(quantity.statement, n.Definition)
-        number = quantity.statement.value
+        assert isinstance(quantity.syntax, n.Definition)
+        number = quantity.syntax.value
         if isinstance(number, n.Number) and number.unit and float(number.digits):
             digits = number.span._replace(end=number.unit.span.start)
             candidates.append((len(dependents(program.steps, [quantity])), digits, float(number.digits)))

@@ -10,17 +10,18 @@ from calcdsl._version import __version__
 if TYPE_CHECKING:
     from calcdsl.api.cases import Cases
     from calcdsl.api.errors import SheetError
-    from calcdsl.api.result import Check, Quantity, Result
+    from calcdsl.api.result import Result
     from calcdsl.api.sheet import Sheet, load
     from calcdsl.diagnostics import Diagnostic
+    from calcdsl.records import Check, Quantity
 
 __all__ = ["Cases", "Check", "Diagnostic", "Quantity", "Result", "Sheet", "SheetError", "__version__", "load"]
 
 _HOMES = {
     "Cases": "api.cases",
-    "Check": "api.result",
+    "Check": "records",
     "Diagnostic": "diagnostics",
-    "Quantity": "api.result",
+    "Quantity": "records",
     "Result": "api.result",
     "Sheet": "api.sheet",
     "SheetError": "api.errors",

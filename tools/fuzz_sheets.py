@@ -16,8 +16,8 @@ with atheris.instrument_imports(include=["calcdsl"]):
     import calcdsl.render.compose
     import calcdsl.render.html
     from calcdsl.api.sheet import Sheet
+    from calcdsl.eval.builtins.catalogue import FUNCTIONS
     from calcdsl.eval.compiler import compile_sheet
-    from calcdsl.eval.dimensions.functions import FUNCTIONS
     from calcdsl.files.loader import MemoryLoader
 
 ROOT = Path(calcdsl.__file__).parent.parent
@@ -65,11 +65,7 @@ SHAPES = [
         "{}.{}",
         "{} ± {}",
     ),
-    *(
-        f"{name}({', '.join(['{}'] * n)})"
-        for name, f in FUNCTIONS.items()
-        for n in {f.least, min(f.most, f.least + 1)}
-    ),
+    *(f"{name}({', '.join(['{}'] * n)})" for name, f in FUNCTIONS.items() for n in f.counts[:2]),
 ]
 STATEMENTS = [
     *(

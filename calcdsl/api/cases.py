@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 
 from calcdsl.api.errors import SheetError
 from calcdsl.diagnostics import Diagnostic, Problem, either, nearest
-from calcdsl.eval.file_table import FileTable, load_table
+from calcdsl.eval.ir.file_table import FileTable, load_table
+from calcdsl.eval.ir.program import Program, dependents, has_keyword
+from calcdsl.eval.ir.statements import Quantity
+from calcdsl.eval.ir.types import TEXT, TRUTH, type_of_unit
 from calcdsl.eval.outcome import Outcome, in_reading_order, with_settings
-from calcdsl.eval.program import Program, Quantity, dependents, has_keyword
-from calcdsl.eval.types import TEXT, TRUTH, type_of_unit
-from calcdsl.eval.values.evaluator import Effort
+from calcdsl.eval.run.case_columns import CaseColumn, columns_of
+from calcdsl.eval.run.cases import ERROR, ROW_VERDICTS, CaseRun, run_cases
+from calcdsl.eval.run.frames import one_case
+from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.tables import whole_file
-from calcdsl.eval.verdicts.case_columns import CaseColumn, columns_of
-from calcdsl.eval.verdicts.cases import ERROR, ROW_VERDICTS, CaseRun, run_cases
-from calcdsl.eval.verdicts.once import evaluate_once
 from calcdsl.files.loader import DiskLoader
 from calcdsl.limits import MAX_ELEMENTS
 from calcdsl.units.registry import parse_unit
@@ -115,7 +116,7 @@ def cases_of(
         each = _EFFORT_FOR_A_CASE_WITH_TOLERANCES if tolerances else _EFFORT_FOR_A_CASE
         effort = Effort(MAX_ELEMENTS + each * len(columns[0].values))
         steps = [step for step in program.steps if not has_keyword(step, "expect")]
-        nominal = evaluate_once(steps, {q: setting.value for q, setting in outcome.settings.items()}, effort)
+        nominal = one_case(steps, {q: setting.value for q, setting in outcome.settings.items()}, effort)
         run = run_cases(program, nominal, tolerances, columns, shown, effort, scored=False)
     except Problem as problem:
         raise SheetError([*outcome.diagnostics, problem.diagnostic(name)]) from None

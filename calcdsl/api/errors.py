@@ -1,5 +1,4 @@
 from collections.abc import Iterable
-from typing import Any
 
 from calcdsl.diagnostics import Diagnostic
 
@@ -14,9 +13,3 @@ class SheetError(Exception):
     def __str__(self) -> str:
         errors = (diagnostic for diagnostic in self.diagnostics if diagnostic.severity == "error")
         return "\n".join(f"{d.file}:{d.line}:{d.column}: {d.message} ({d.hint})" for d in errors)
-
-
-def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:
-    return {
-        name: getattr(diagnostic, name) for name in ("severity", "message", "hint", "file", "line", "column")
-    }

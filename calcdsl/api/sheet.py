@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from calcdsl.api.result import Result
 from calcdsl.diagnostics import Diagnostic
 from calcdsl.eval.compiler import compile_sheet
+from calcdsl.eval.ir.program import Program
 from calcdsl.eval.outcome import in_reading_order, run
-from calcdsl.eval.program import Program
 from calcdsl.files.loader import open_project
 
 if TYPE_CHECKING:

@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from calcdsl.review.operands import is_difftool_call, is_driver_call
+    from calcdsl.review.versions.operands import is_difftool_call, is_driver_call
 
     words = arguments.operands
     if len(words) == 1 and "GIT_DIFF_PATH_TOTAL" in os.environ and os.path.lexists(words[0]):
@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print_review(words: list[str], form: str, colour: bool) -> int:
-    from calcdsl.review.operands import review_of
+    from calcdsl.review.versions.operands import review_of
 
     try:
         review = review_of(words)
@@ -55,19 +55,19 @@ def _print_review(words: list[str], form: str, colour: bool) -> int:
     if form != "text" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if form == "json":
-        from calcdsl.review.json_form import as_json
+        from calcdsl.review.formats.json_form import as_json
 
         print(as_json(review))
     elif form == "markdown":
-        from calcdsl.review.markdown import as_markdown
+        from calcdsl.review.formats.markdown import as_markdown
 
         print(as_markdown(review))
     elif form == "html":
-        from calcdsl.review.redline import as_html
+        from calcdsl.review.formats.redline import as_html
 
         print(as_html(review))
     else:
-        from calcdsl.review.text import review_as_text
+        from calcdsl.review.formats.terminal import review_as_text
 
         print(review_as_text(review, colour))
     return review.exit_status

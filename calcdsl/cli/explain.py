@@ -17,13 +17,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from calcdsl.eval.compiler import compile_sheet
+    from calcdsl.eval.ir.statements import Criterion
     from calcdsl.eval.outcome import run as evaluate
-    from calcdsl.eval.program import Criterion
     from calcdsl.files.loader import open_project
-    from calcdsl.review.dependents import dependent_lines
-    from calcdsl.review.explanation import Explanation
-    from calcdsl.review.targets import find_target
-    from calcdsl.review.tracing import judgement
+    from calcdsl.review.explain.dependents import dependent_lines
+    from calcdsl.review.explain.targets import find_target
+    from calcdsl.review.explain.tree import Explanation
 
     outcome = evaluate(compile_sheet(*open_project(arguments.sheet)), overrides_of(arguments.set))
     print_diagnostics(outcome.diagnostics)
@@ -35,5 +34,5 @@ def run(arguments: argparse.Namespace) -> int:
     if not isinstance(target, Criterion):
         lines += dependent_lines(outcome, target, colour)
     print("\n".join(lines).rstrip())
-    judged = judgement(outcome, target) if isinstance(target, Criterion) else None
+    judged = outcome.judgement(target) if isinstance(target, Criterion) else None
     return 2 if outcome.has_errors else int(bool(judged and not judged.passed))

@@ -1,8 +1,9 @@
 """A result's verdicts as lines of text."""
 
-from calcdsl.api.result import Check, Result
+from calcdsl.api.result import Result
 from calcdsl.language import language
 from calcdsl.plain_text import counted, printable, styled
+from calcdsl.records import Check
 
 _STYLES = {"pass": "green", "fail": "red", "error": "red", "none": "bold"}
 _MOST_ELEMENTS = 12
@@ -83,7 +84,7 @@ def check_lines(
         add(
             not failing,
             run.highest_utilisation,
-            statement.words.plain if statement.words else "cases",
+            statement.description if statement.syntax.words else "cases",
             details,
         )
     return lines

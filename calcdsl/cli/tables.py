@@ -7,7 +7,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from calcdsl.eval.file_table import load_table
+    from calcdsl.eval.ir.file_table import load_table
     from calcdsl.files.loader import MemoryLoader
 
     loader = MemoryLoader({})

@@ -156,7 +156,8 @@ def _against(reported: "Outcome", sheet: Path, colour: bool) -> int:
     from calcdsl.eval.compiler import compile_sheet
     from calcdsl.eval.outcome import run as evaluate
     from calcdsl.files.loader import open_project
-    from calcdsl.review import as_text, compare
+    from calcdsl.review.diff.comparison import compare
+    from calcdsl.review.formats.terminal import as_text
     from calcdsl.stamp.sources import changed_files
 
     program, name = compile_sheet(*open_project(sheet)), printable(str(sheet))

@@ -8,26 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from calcdsl.diagnostics import Diagnostic, Problem, Severity, Span
+from calcdsl.eval.ir.program import Program, ancestors, has_keyword
+from calcdsl.eval.ir.statements import Cases, Criterion, Plot, Quantity, Show, nested
+from calcdsl.eval.ir.terms import Literal
 from calcdsl.eval.overrides import Setting, input_named, looks_like_per_cent, read_setting
-from calcdsl.eval.program import (
-    CasesExhibit,
-    Criterion,
-    PlotExhibit,
-    Program,
-    Quantity,
-    Tolerance,
-    ancestors,
-    has_keyword,
-)
-from calcdsl.eval.values.evaluator import Effort, Value
-from calcdsl.eval.verdicts.batch import Batch
-from calcdsl.eval.verdicts.case_columns import columns_of
-from calcdsl.eval.verdicts.cases import ERROR, PASS, CaseRun, Verdict, run_cases
-from calcdsl.eval.verdicts.checks import CheckOutcome, missed_expectation, outcome_of
-from calcdsl.eval.verdicts.once import Once, evaluate_once
-from calcdsl.eval.verdicts.printable import refuse_unprintable
-from calcdsl.eval.verdicts.tolerance import Tolerances, analyse
-from calcdsl.syntax import nodes as n
+from calcdsl.eval.run.batch import Batch
+from calcdsl.eval.run.case_columns import columns_of
+from calcdsl.eval.run.cases import ERROR, PASS, CaseRun, Verdict, run_cases
+from calcdsl.eval.run.checks import CheckOutcome, missed_expectation, outcome_of
+from calcdsl.eval.run.frames import Frame, one_case
+from calcdsl.eval.run.printable import refuse_unprintable
+from calcdsl.eval.run.tolerance import Tolerances, analyse
+from calcdsl.eval.values.evaluator import Values
+from calcdsl.eval.values.monitor import Effort
+from calcdsl.eval.values.shapes import Value
 
 _SWEEP_POINTS = 201
 _MOST_ROW_WARNINGS = 20
@@ -44,16 +38,16 @@ class Outcome:
     program: Program
     settings: dict[Quantity, Setting] = field(default_factory=dict)
     """The overridden inputs."""
-    nominal: Once = field(default_factory=lambda: Once({}, {}, {}, []))
+    nominal: Frame = field(default_factory=lambda: Frame({}, {}, {}, []))
     tolerances: Tolerances | None = None
     criteria: dict[Criterion, CheckOutcome] = field(default_factory=dict)
     """Those of the sheet itself that could be judged, in its order."""
-    cases: dict[n.Statement, CaseRun] = field(default_factory=dict)
-    sweeps: dict[n.Statement, Sweep] = field(default_factory=dict)
+    cases: dict[Cases, CaseRun] = field(default_factory=dict)
+    sweeps: dict[Plot, Sweep] = field(default_factory=dict)
     diagnostics: list[Diagnostic] = field(default_factory=list)
 
     @property
-    def values(self) -> dict[Quantity, Value]:
+    def values(self) -> Values:
         return self.nominal.values
 
     @property
@@ -65,12 +59,22 @@ class Outcome:
         return any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
 
     @property
-    def input_tolerances(self) -> dict[Quantity, Tolerance]:
+    def input_tolerances(self) -> dict[Quantity, Literal]:
         inputs = (step for step in self.program.steps if isinstance(step, Quantity) and step.is_input)
         return {q: tolerance for q in inputs if (tolerance := (self.settings.get(q) or q).tolerance)}
 
     def judged(self, keyword: str) -> list[CheckOutcome]:
         return [outcome for criterion, outcome in self.criteria.items() if criterion.keyword == keyword]
+
+    def judgement(self, criterion: Criterion) -> CheckOutcome | None:
+        """Also for a criterion of a used sheet."""
+        if criterion not in self.nominal.judgements:
+            return None
+        worst = self.tolerances.worst.get(criterion) if self.tolerances else None
+        return self.criteria.get(criterion) or outcome_of(criterion, self.nominal, worst)
+
+    def range_of(self, quantity: Quantity) -> tuple[Value, Value] | None:
+        return self.tolerances.ranges.get(quantity) if self.tolerances else None
 
     @property
     def verdict(self) -> Verdict:
@@ -97,7 +101,7 @@ def with_settings(program: Program, overrides: Mapping[str, str]) -> tuple[Outco
     outcome, refused = Outcome(program, diagnostics=list(program.diagnostics)), set()
     main = program.main
     for name, text in overrides.items():
-        did_not_compile = name in main.declared and name not in main.quantities and name not in main.functions
+        did_not_compile = name in main.declared and not main.declared[name].is_checked
         if outcome.has_errors and (did_not_compile or not main.declared):
             continue
         with outcome.reporting():
@@ -120,9 +124,7 @@ def run(program: Program, overrides: Mapping[str, str] | None = None) -> Outcome
         for step in (*program.steps, *program.shown)
         if step not in refused and not (overrides and has_keyword(step, "expect"))
     ]
-    nominal = outcome.nominal = evaluate_once(
-        steps, {q: s.value for q, s in outcome.settings.items()}, effort
-    )
+    nominal = outcome.nominal = one_case(steps, {q: s.value for q, s in outcome.settings.items()}, effort)
     for problem in nominal.failures.values():
         outcome.report(problem)
     for problem in nominal.warnings:
@@ -132,14 +134,14 @@ def run(program: Program, overrides: Mapping[str, str] | None = None) -> Outcome
             outcome.tolerances = analyse(program.steps, nominal, outcome.input_tolerances, effort)
     _judge(outcome)
     sound = not outcome.has_errors
-    for statement, exhibit in program.main.exhibits.items():
-        with outcome.reporting(statement.span):
-            refuse_unprintable(exhibit, nominal.values)
-            if sound and isinstance(exhibit, CasesExhibit):
-                outcome.cases[statement] = _cases(outcome, statement, exhibit, effort)
-            elif sound and isinstance(exhibit, PlotExhibit) and exhibit.swept:
-                outcome.sweeps[statement] = _sweep(outcome, statement, exhibit, exhibit.swept, effort)
-    outcome.cases = dict(sorted(outcome.cases.items(), key=lambda item: item[0].span.start))
+    for statement in nested(program.main.body):
+        if statement.is_checked and isinstance(statement, Show | Cases | Plot):
+            with outcome.reporting(statement.span):
+                refuse_unprintable(statement, nominal.values)
+                if sound and isinstance(statement, Cases):
+                    outcome.cases[statement] = _cases(outcome, statement, effort)
+                elif sound and isinstance(statement, Plot) and statement.swept:
+                    outcome.sweeps[statement] = _sweep(outcome, statement, statement.swept, effort)
     outcome.diagnostics = in_reading_order(outcome.diagnostics)
     return outcome
 
@@ -151,12 +153,11 @@ def in_reading_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
 
 
 def _judge(outcome: Outcome) -> None:
-    main, worst = outcome.program.main, outcome.tolerances.worst if outcome.tolerances else {}
+    main = outcome.program.main
     for module in outcome.program.modules:
-        for criterion in sorted(module.criteria, key=lambda criterion: criterion.statement.span.start):
-            if criterion not in outcome.nominal.judgements:
+        for criterion in module.checked(Criterion):
+            if not (judged := outcome.judgement(criterion)):
                 continue
-            judged = outcome_of(criterion, outcome.nominal, worst.get(criterion))
             if module is main:
                 outcome.criteria[criterion] = judged
             if not judged.passed and criterion.keyword == "expect":
@@ -167,11 +168,11 @@ def _judge(outcome: Outcome) -> None:
                 outcome.report(Problem(message, hint), criterion.term.span, "warning")
 
 
-def _cases(outcome: Outcome, statement: n.Statement, exhibit: CasesExhibit, effort: Effort) -> CaseRun:
-    columns = columns_of(outcome.values[exhibit.table], exhibit.table.type)
+def _cases(outcome: Outcome, statement: Cases, effort: Effort) -> CaseRun:
+    columns = columns_of(outcome.values[statement.table], statement.table.type)
     tolerances = outcome.input_tolerances
     cases = run_cases(
-        outcome.program, outcome.nominal, tolerances, columns, exhibit.shown, effort, scored=True
+        outcome.program, outcome.nominal, tolerances, columns, statement.shown, effort, scored=True
     )
     for warning in cases.warnings:
         outcome.report(warning, statement.span, "warning")
@@ -183,9 +184,7 @@ def _cases(outcome: Outcome, statement: n.Statement, exhibit: CasesExhibit, effo
     return cases
 
 
-def _sweep(
-    outcome: Outcome, statement: n.Statement, plot: PlotExhibit, swept: Quantity, effort: Effort
-) -> Sweep:
+def _sweep(outcome: Outcome, plot: Plot, swept: Quantity, effort: Effort) -> Sweep:
     start, end = (outcome.values[end] for end in plot.ends)
     if start == end:
         raise Problem("this range is one point", "give two different ends")
@@ -207,6 +206,6 @@ def _sweep(
         raise Problem(f"nothing can be plotted over this range: {gap.message}", "choose another range")
     if gap:
         outcome.report(
-            Problem(f"the curve has a gap: {gap.message}", "narrow the range"), statement.span, "warning"
+            Problem(f"the curve has a gap: {gap.message}", "narrow the range"), plot.span, "warning"
         )
     return sweep

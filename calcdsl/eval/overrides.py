@@ -6,20 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Source, Span, either, nearest
-from calcdsl.eval.dimensions import rules, statements
-from calcdsl.eval.dimensions.literals import literal
-from calcdsl.eval.dimensions.results import converted
-from calcdsl.eval.dimensions.turning import per_second
-from calcdsl.eval.dimensions.typer import Session, Typer
-from calcdsl.eval.program import Module, Quantity, Tolerance
-from calcdsl.eval.terms import Term
-from calcdsl.eval.types import Type, describe
-from calcdsl.eval.values.evaluator import Value, literal_value
+from calcdsl.eval.builtins.operands import need
+from calcdsl.eval.check import statements
+from calcdsl.eval.check.conversion import converted
+from calcdsl.eval.check.literals import written_literal
+from calcdsl.eval.check.names import Resolver
+from calcdsl.eval.check.typer import Session, Typer
+from calcdsl.eval.ir.statements import Module, Quantity
+from calcdsl.eval.ir.terms import Literal, Term
+from calcdsl.eval.ir.types import Type, describe
+from calcdsl.eval.settings import Settings
+from calcdsl.eval.turning import algebra, refusals
+from calcdsl.eval.values.evaluator import literal_value
+from calcdsl.eval.values.shapes import Value
 from calcdsl.files.loader import MemoryLoader
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous
 from calcdsl.syntax.fragment import parse_fragment
-from calcdsl.units.dimension import PLAIN, RATE
+from calcdsl.units.dimension import PLAIN
 
 _TRUTHS = dict.fromkeys(("true", "yes", "ano", "pravda", "1"), True) | dict.fromkeys(
     ("false", "no", "ne", "nepravda", "0"), False
@@ -31,7 +35,7 @@ class Setting(NamedTuple):
     """As it was given."""
     term: Term
     value: Value
-    tolerance: Tolerance | None
+    tolerance: Literal | None
     """Its own, or else the input's."""
 
 
@@ -48,33 +52,26 @@ def input_named(module: Module, name: str) -> Quantity:
     raise Problem(f"there is no input `{name}` to set", f"did you mean {either(close)}?" if close else known)
 
 
-def revolutions_between(given: Type, quantity: Quantity) -> int:
-    """The power of `1 rev` that takes rpm to min^-1 or back, which to an engineer are one unit."""
-    wanted = quantity.type
-    if not given.dimension == wanted.dimension == RATE or per_second(given.unit) or per_second(wanted.unit):
-        return 0
-    return {("count", "turns"): 1, ("turns", "count"): -1}.get((given.spin, wanted.spin), 0)
-
-
-def refuse_misfit(quantity: Quantity, given: Type) -> None:
+def refuse_misfit(quantity: Quantity, type_: Type) -> None:
     """The sheet was checked for the input's own type, so another value must mean the same."""
-    wanted, unit = quantity.type, quantity.unit.text
-    words = f"`{quantity.name}` is {describe(wanted)}, and this is {describe(given)}"
-    if (given.kind, given.is_list) != (wanted.kind, wanted.is_list):
+    given, wanted, unit = type_.number, quantity.type.number, quantity.unit.text
+    words = f"`{quantity.name}` is {describe(quantity.type)}, and this is {describe(type_)}"
+    if (type_.kind, type_.rank) != (quantity.type.kind, quantity.type.rank):
         raise Problem(words, f"the sheet has `{quantity.term.span.text[:60]}`")
     if given.zero and not wanted.dimension.temperature:
         return
-    if given.dimension != wanted.dimension or (wanted.dimension == PLAIN and given.angle != wanted.angle):
+    if given.dimension != wanted.dimension or (
+        wanted.dimension == PLAIN and not algebra.same_angle(given, wanted)
+    ):
         raise Problem(words, f"give it in a unit such as `{unit}`" if unit else "leave the unit out")
     if given.temperature == "absolute" and wanted.temperature != "absolute":
         hint = "give it in K, or type the input in °C in the sheet"
         raise Problem(f"`{quantity.name}` is in {unit}, and may be a difference of temperatures", hint)
-    if wanted.dimension == RATE and not given.zero and bool(wanted.angle) != bool(given.angle):
-        raise Problem(f"{words}: the two differ by 2π", f"give it in `{unit}`")
+    refusals.refuse_other_speed(given, wanted, words)
 
 
 def looks_like_per_cent(quantity: Quantity, given: Type, value: Value) -> Problem | None:
-    if quantity.unit.text == "%" and given.unit is None and np.any(abs(value) > 1):
+    if quantity.unit.text == "%" and given.number.unit is None and np.any(abs(value) > 1):
         largest = np.nanmax(abs(value))
         message = f"`{quantity.name}` is in %, and a plain {largest:g} is {100 * largest:g} %"
         return Problem(message, "add the `%` if per cent are meant")
@@ -98,27 +95,37 @@ def _read(quantity: Quantity, given: str) -> Setting:
     span = Span(Source(quantity.name, text), 0, len(text))
     kind, is_list = quantity.type.kind, quantity.type.is_list
     typer = Typer(Session(MemoryLoader({})), quantity.module)
+    term: Term
     width = None
     if kind == "text" and not is_list:
         quoted = len(text) > 1 and text[0] in '"„“' and text[-1] in '"“”'
-        term = literal(n.Text(span, text[1:-1] if quoted else text))
+        term = written_literal(n.Text(span, text[1:-1] if quoted else text))
     elif kind == "truth" and not is_list:
         if text.casefold() not in _TRUTHS:
             raise Problem("it is a condition", "use `true` or `false`")
-        term = literal(n.Truth(span, _TRUTHS[text.casefold()]))
+        term = written_literal(n.Truth(span, _TRUTHS[text.casefold()]))
     else:
         node, width = parse_fragment("setting", span)
         refuse_ambiguous(node, quantity.module.settings.decimal_comma)
         if not n.is_literal(node):
             raise Problem("it is not a literal", f"give a value such as `{quantity.term.span.text[:60]}`")
-        term = typer.term(node)
-        if revolutions_between(term.type, quantity):
+        term = typer.term(_written(node))
+        if algebra.revolutions_between(term.type.number, quantity.type.number):
             term = converted(term, quantity.unit, span)
     refuse_misfit(quantity, term.type)
-    if quantity.options.choices:
-        statements.refuse_other_choice(term, [typer.term(choice) for choice in quantity.options.choices])
+    if quantity.choices:
+        statements.refuse_other_choice(term, quantity.choices)
     tolerance = quantity.tolerance
     if width:
-        rules.need(term, "number", single=True)
-        tolerance = statements.tolerance_of(typer, quantity.term, width)
+        need(term, "number", single=True)
+        tolerance = statements.tolerance_of(typer, quantity.term, _written(width))
     return Setting(given, term, literal_value(term), tolerance)
+
+
+def _written(node: n.Expr) -> Term:
+    """Outside the sheet, no name can be mistaken for a unit."""
+    resolver = Resolver(Module("", n.SheetTree(node.span.source, (), (), ()), Settings()))
+    term = resolver.term(node)
+    if resolver.problems and n.is_literal(node):
+        raise resolver.problems[0]
+    return term

@@ -8,7 +8,8 @@ from lsprotocol import types as lsp
 from lsprotocol.types import CompletionItemKind as Kind
 
 from calcdsl.diagnostics import Span
-from calcdsl.eval.options import ALLOWED, EXAMPLES, STYLES
+from calcdsl.eval.ir.options import ALLOWED, EXAMPLES, STYLES
+from calcdsl.eval.ir.terms import Term
 from calcdsl.lsp import glossary, offers
 from calcdsl.lsp.cursor import Cursor, cursor_at, open_bracket, operand_start
 from calcdsl.lsp.offers import Offer
@@ -140,13 +141,13 @@ def _texts(analysis: Analysis, cursor: Cursor, code: str, typed: str) -> Iterabl
         left = code.rstrip("=!≠").rstrip()
         name = cursor.before[operand_start(left) : len(left)]
         known = offers.choices(module, name) or offers.keys_for_input(analysis, name)
-        return known or offers.column_texts(analysis, expression_of(name))
+        return known or offers.column_texts(analysis, expression_of(module, name))
     if not (bracket := open_bracket(code)):
         return None
     if code[bracket[0]] == "[":
         bracket = open_bracket(code[: bracket[0]]) or bracket
     start, separators = bracket
-    callee = expression_of(code[operand_start(code[:start]) : start])
+    callee = expression_of(module, code[operand_start(code[:start]) : start])
     name = callee.span.text if callee else ""
     if name == "table" and not separators:
         return [*offers.bundled_tables(analysis), *offers.files(analysis, typed, _TABLE_FILES)]
@@ -155,12 +156,12 @@ def _texts(analysis: Analysis, cursor: Cursor, code: str, typed: str) -> Iterabl
     return offers.keys_for_argument(analysis, callee, len(separators)) if callee else []
 
 
-def _operand(analysis: Analysis, cursor: Cursor, start: int, end: int) -> n.Expr | None:
+def _operand(analysis: Analysis, cursor: Cursor, start: int, end: int) -> Term | None:
     """A parameter stands for what the function's first call passes."""
-    node = expression_of(cursor.before[start:end].replace("\n", " "))
+    node = expression_of(analysis.main, cursor.before[start:end].replace("\n", " "))
     function, parameters = cursor.function or ("", [])
-    if isinstance(node, n.Name) and node.name in parameters:
-        return argument_for(analysis.main, function, parameters.index(node.name))
+    if node and node.span.text in parameters:
+        return argument_for(analysis.main, function, parameters.index(node.span.text))
     return node
 
 

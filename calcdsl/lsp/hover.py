@@ -6,14 +6,14 @@ from typing import NamedTuple
 from lsprotocol import types as lsp
 
 from calcdsl.diagnostics import Span
-from calcdsl.eval.dimensions.functions import FUNCTIONS
-from calcdsl.eval.dimensions.literals import CONSTANTS
-from calcdsl.eval.program import Module, Quantity
-from calcdsl.eval.types import Type, describe
+from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS
+from calcdsl.eval.ir.statements import Criterion, Function, Module, Quantity, Use, code_of
+from calcdsl.eval.ir.terms import Field, Term, Variable
+from calcdsl.eval.ir.types import NUMBER, Type, describe
 from calcdsl.lsp import glossary
+from calcdsl.lsp.one_line import OneLine
 from calcdsl.lsp.probing import argument_for, term_of, value_of
 from calcdsl.lsp.symbols import Occurrence
-from calcdsl.lsp.wording import Wording
 from calcdsl.lsp.workspace import Analysis
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.lines import one_line
@@ -43,42 +43,28 @@ def hover(analysis: Analysis, offset: int, markdown: bool) -> lsp.Hover | None:
     occurrence = analysis.index.at(offset)
     if occurrence and (card := _card(analysis, occurrence)):
         return lsp.Hover(card.content(markdown), analysis.text.range(occurrence.span))
-    for criterion in analysis.main.criteria:
-        span = criterion.statement.span
+    for criterion in analysis.main.checked(Criterion):
+        span = criterion.span
         if span.start <= offset <= span.end:
-            card = _criterion(analysis, criterion.statement)
+            card = _criterion(analysis, criterion)
             return lsp.Hover(card.content(markdown), analysis.text.range(span))
     return None
 
 
 def short_line(span: Span) -> str:
-    text = one_line(span)
+    return _short(one_line(span))
+
+
+def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]} …"
 
 
-def description_of(statement: n.Statement) -> str:
-    return statement.words.plain if statement.words else ""
-
-
-def signature(function: n.Function) -> str:
-    return f"{function.name.name}({', '.join(name.name for name in function.parameters)})"
-
-
-def own_statement(module: Module, name: str) -> n.Statement:
-    """For an unknown, its line and not its block."""
-    statement = module.declared[name]
-    unknowns = statement.unknowns if isinstance(statement, n.Solve) else []
-    return next((unknown for unknown in unknowns if unknown.name.name == name), statement)
-
-
-def owner_of(module: Module, occurrence: Occurrence) -> n.Expr | None:
+def owner_of(module: Module, occurrence: Occurrence) -> Term | None:
     """A column's table; for a parameter, what the function's first call passes."""
     owner, function = occurrence.owner, occurrence.function
-    parameters = [name.name for name in function.parameters] if function else []
-    if owner and function and isinstance(owner, n.Name) and owner.name in parameters:
-        return argument_for(module, function.name.name, parameters.index(owner.name))
-    local = owner and any(isinstance(node, n.Name) and node.name in parameters for node in n.walk(owner))
-    return None if local else owner
+    if isinstance(owner, Variable) and function:
+        return argument_for(module, function.name, function.syntax.parameters.index(owner.parameter))
+    return owner
 
 
 def _card(analysis: Analysis, occurrence: Occurrence) -> Card | None:
@@ -88,13 +74,13 @@ def _card(analysis: Analysis, occurrence: Occurrence) -> Card | None:
         return card if module is analysis.main else card._replace(notes=(*card.notes, f"From {module.path}"))
     if kind == "label" and module:
         statement = module.labels[name]
-        if isinstance(statement, n.Criterion):
+        if isinstance(statement, Criterion):
             return _criterion(analysis, statement)
-        return Card(description_of(statement), notes=(f"Line {statement.span.line}",))
-    if kind == "parameter" and isinstance(scope, n.Function):
-        return Card(f"A parameter of {scope.name.name}", (signature(scope),))
+        return Card(statement.description, notes=(f"Line {statement.span.line}",))
+    if kind == "parameter" and isinstance(scope, Function):
+        return Card(f"A parameter of {scope.name}", (scope.signature,))
     if kind == "builtin":
-        return Card(glossary.FUNCTIONS.get(name, ""), (FUNCTIONS[name].usage,))
+        return Card(FUNCTIONS[name].summary, (FUNCTIONS[name].usage,))
     if kind == "unit" and (words := glossary.unit_kind(name)):
         return Card(f"{name}: the unit of {words}")
     if kind == "column":
@@ -103,16 +89,14 @@ def _card(analysis: Analysis, occurrence: Occurrence) -> Card | None:
 
 
 def _declared(analysis: Analysis, module: Module, name: str) -> Card:
-    statement = own_statement(module, name)
-    description = description_of(statement)
-    if isinstance(statement, n.Function):
-        return Card(description, (f"{signature(statement)} = {short_line(statement.value.span)}",))
-    if isinstance(statement, n.Use):
+    statement = module.declared[name]
+    description = statement.description
+    if isinstance(statement, Function):
+        return Card(description, (f"{statement.signature} = {_short(code_of(statement))}",))
+    if isinstance(statement, Use):
         title = module.uses[name].settings.texts.get("title", "") if name in module.uses else ""
         return Card(title, (short_line(statement.span),))
-    steps = []
-    if isinstance(statement, n.Definition):
-        steps.append(short_line(statement.value.span.to((statement.tolerance or statement.value).span)))
+    steps = [_short(code_of(statement))] if statement.formulas else []
     quantity = module.quantities.get(name)
     if quantity not in analysis.outcome.values or not quantity:
         note = "No value: it has an error, or needs something that has one."
@@ -121,14 +105,14 @@ def _declared(analysis: Analysis, module: Module, name: str) -> Card:
 
 
 def _quantity(analysis: Analysis, quantity: Quantity, steps: list[str]) -> Card:
-    wording, type_ = Wording(analysis.outcome), quantity.type
-    if not quantity.is_input or getattr(quantity.statement, "target", None):
-        steps += filter(None, [wording.working(quantity), wording.value(quantity)])
+    one, type_ = OneLine(analysis.outcome), quantity.type
+    if not quantity.is_input or n.targets(quantity.syntax):
+        steps += filter(None, [one.substituted(quantity), one.value(quantity)])
     leads = [quantity.name, *[" " * len(quantity.name)] * len(steps)]
     code = tuple(f"{lead} = {step}" for lead, step in zip(leads, dict.fromkeys(steps), strict=False))
     notes = [_kind(type_) + " (an input)" * quantity.is_input]
-    if spread := wording.range(quantity):
-        notes.append(f"Over the tolerances: {spread}")
+    if ends := one.range(quantity):
+        notes.append(f"Over the tolerances: {ends}")
     if type_.columns:
         names = [name for name, _ in type_.columns]
         notes.append(f"Columns: {', '.join(names[:_MOST_COLUMNS])}{', …' * (len(names) > _MOST_COLUMNS)}")
@@ -141,24 +125,22 @@ def _kind(type_: Type) -> str:
 
 
 def _column(analysis: Analysis, occurrence: Occurrence) -> Card | None:
-    owner, name = owner_of(analysis.main, occurrence), n.Name(occurrence.span, occurrence.symbol.name)
-    term = term_of(analysis.loader, analysis.main, owner and n.Field(name.span, owner, name))
+    owner, name, span = owner_of(analysis.main, occurrence), occurrence.symbol.name, occurrence.span
+    term = term_of(analysis.loader, analysis.main, owner and Field(owner, name, NUMBER, span, span))
     if not term or not owner:
         return None
     value = value_of(term)
     # Six digits, as the report prints the cells that it uses.
-    shown = "" if value is None else f" = {Wording(analysis.outcome).plain(value, term, term.type, 6)}"
-    return Card("", (f"{short_line(owner.span)}.{name.name}{shown}",), (_kind(term.type),))
+    shown = "" if value is None else f" = {OneLine(analysis.outcome).plain(value, term, term.type, 6)}"
+    return Card("", (f"{short_line(owner.span)}.{name}{shown}",), (_kind(term.type),))
 
 
-def _criterion(analysis: Analysis, statement: n.Criterion) -> Card:
-    condition = short_line(statement.condition.span.to((statement.tolerance or statement.condition).span))
-    outcomes = analysis.outcome.criteria.items()
-    judged = next((judged for criterion, judged in outcomes if criterion.statement is statement), None)
+def _criterion(analysis: Analysis, statement: Criterion) -> Card:
+    condition, judged = _short(code_of(statement)), analysis.outcome.criteria.get(statement)
     if not judged:
         return Card(
-            description_of(statement), (condition,), ("No verdict: something that it needs has an error.",)
+            statement.description, (condition,), ("No verdict: something that it needs has an error.",)
         )
-    wording = Wording(analysis.outcome)
-    code = filter(None, [condition, wording.numbers(judged)])
-    return Card(description_of(statement), tuple(code), (wording.verdict(judged),))
+    one = OneLine(analysis.outcome)
+    code = filter(None, [condition, one.numbers(judged)])
+    return Card(statement.description, tuple(code), (one.verdict(judged),))

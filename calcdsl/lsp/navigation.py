@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from lsprotocol import types as lsp
 
 from calcdsl.diagnostics import Span
-from calcdsl.eval.terms import Term
+from calcdsl.eval.builtins.tables import new_columns
+from calcdsl.eval.ir.statements import quantity_in
+from calcdsl.eval.ir.terms import Apply, File, Term, formula_of
 from calcdsl.lsp.hover import owner_of
 from calcdsl.lsp.probing import term_of
 from calcdsl.lsp.problems import file_references
@@ -37,16 +39,17 @@ def _column_origin(analysis: Analysis, occurrence: Occurrence) -> lsp.Location |
     module = next(m for m in analysis.program.modules if m.tree.source is occurrence.span.source)
     term: Term | None = term_of(analysis.loader, module, owner_of(module, occurrence))
     while term and name in dict(term.type.columns):
-        if term.op == "file":
-            data = term.data.data
-            if term.data.bundled:
+        if isinstance(term, File):
+            if term.table.bundled:
                 return analysis.location(term.span)
-            document = analysis.document(data.file)
-            return lsp.Location(document.uri, document.text.whole_line(data.head_line))
-        if term.op in ("table", "extend") and name in term.data:
-            return _argument(analysis, term, term.args[term.data.index(name) - len(term.data)].span, name)
-        if term.op in ("quantity", "apply"):
-            term = term.data.term if term.op == "quantity" else term.data.body
+            document = analysis.document(term.table.data.file)
+            return lsp.Location(document.uri, document.text.whole_line(term.table.data.head_line))
+        if term.form == "columns" and name in (columns := new_columns(term)):
+            return _argument(analysis, term, columns[name].span, name)
+        if quantity := quantity_in(term):
+            term = quantity.term
+        elif isinstance(term, Apply):
+            term = formula_of(term.args[0]).body
         else:
             term = next((arg for arg in term.args if arg.type.columns), None)
     return None

@@ -3,7 +3,7 @@
 import os
 import posixpath
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,16 +11,18 @@ import numpy as np
 from lsprotocol.types import CompletionItemKind as Kind
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.dimensions.functions import FUNCTIONS
-from calcdsl.eval.program import Module
+from calcdsl.eval.builtins.catalogue import FUNCTIONS
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.check.names import is_sheet
+from calcdsl.eval.ir.statements import Citation, Function, Module, Statement, Use, function_in
+from calcdsl.eval.ir.terms import Apply, Field, Free, Reference, Term, Variable, is_text, written_name
+from calcdsl.eval.ir.types import describe
 from calcdsl.eval.settings import TEXT_KEYS
-from calcdsl.eval.types import describe
 from calcdsl.files.decoding import composed
 from calcdsl.language import languages
 from calcdsl.lsp import glossary
-from calcdsl.lsp.hover import description_of, own_statement, signature
 from calcdsl.lsp.probing import expression_of, term_of, value_of
-from calcdsl.lsp.symbols import calls_in, is_builtin
+from calcdsl.lsp.symbols import terms_in
 from calcdsl.lsp.workspace import Analysis
 from calcdsl.syntax import nodes as n
 from calcdsl.units.registry import symbols
@@ -49,22 +51,22 @@ def words(labels: Iterable[str], kind: Kind = Kind.Keyword) -> list[Offer]:
 
 
 def names(module: Module, values_only: bool = False) -> Iterator[Offer]:
-    for name in module.declared:
-        statement, quantity = own_statement(module, name), module.quantities.get(name)
-        if isinstance(statement, n.Use):
-            yield Offer(name, Kind.Module, statement.path.value)
-        elif not isinstance(statement, n.Function):
+    for name, statement in module.declared.items():
+        if isinstance(statement, Use):
+            yield Offer(name, Kind.Module, statement.syntax.path.value)
+        elif not isinstance(statement, Function):
+            quantity = module.quantities.get(name)
             yield Offer(
-                name, Kind.Variable, describe(quantity.type) if quantity else "", description_of(statement)
+                name, Kind.Variable, describe(quantity.type) if quantity else "", statement.description
             )
         elif not values_only:
-            yield Offer(name, Kind.Function, signature(statement), description_of(statement))
+            yield Offer(name, Kind.Function, statement.signature, statement.description)
 
 
 def builtins(module: Module) -> Iterator[Offer]:
     for name, function in FUNCTIONS.items():
-        if not isinstance(module.declared.get(name), n.Function):
-            yield Offer(name, Kind.Function, function.usage, glossary.FUNCTIONS.get(name, ""))
+        if not isinstance(module.declared.get(name), Function):
+            yield Offer(name, Kind.Function, function.usage, function.summary)
     yield from words(("pi", "true", "false"), Kind.Constant)
 
 
@@ -74,13 +76,13 @@ def units() -> list[Offer]:
 
 def labels(module: Module, only_sources: bool = False) -> Iterator[Offer]:
     for key, statement in module.labels.items():
-        if isinstance(statement, n.Citation) or not only_sources:
-            yield Offer(key, Kind.Reference, description_of(statement))
+        if isinstance(statement, Citation) or not only_sources:
+            yield Offer(key, Kind.Reference, statement.description)
 
 
-def members(analysis: Analysis, owner: n.Expr | None) -> list[Offer]:
+def members(analysis: Analysis, owner: Term | None) -> list[Offer]:
     """What can follow `owner.`: the names of a used sheet, or columns."""
-    if isinstance(owner, n.Name) and (used := analysis.main.uses.get(owner.name)):
+    if owner and is_sheet(owner) and (used := analysis.main.uses.get(written_name(owner))):
         return [offer for offer in names(used) if offer.kind != Kind.Module]
     term = term_of(analysis.loader, analysis.main, owner)
     return [Offer(name, Kind.Field, describe(type_)) for name, type_ in (term.type.columns if term else ())]
@@ -94,81 +96,70 @@ def _texts(values: Iterable[str], detail: str = "") -> list[Offer]:
     ]
 
 
-def keys(analysis: Analysis, module: Module, table: n.Expr | None) -> list[Offer]:
+def keys(analysis: Analysis, module: Module, table: Term | None) -> list[Offer]:
     term = term_of(analysis.loader, module, table)
     if not term or term.type.kind != "table" or (rows := value_of(term)) is None:
         return []
     column, type_ = term.type.columns[0]
-    if type_.unit:
+    if type_.number.unit:
         return []
     cells = rows.typed_cells(column) or (map(str, rows.column(column)[:, 0]) if type_.kind == "text" else ())
     return _texts(cells, column)
 
 
-def column_texts(analysis: Analysis, column: n.Expr | None) -> list[Offer]:
+def column_texts(analysis: Analysis, column: Term | None) -> list[Offer]:
     """The texts that a column or a cell could be compared with."""
-    if not isinstance(column, n.Field):
+    if not isinstance(column, Field):
         return []
     term = term_of(analysis.loader, analysis.main, column.owner)
-    if not term or dict(term.type.columns).get(column.field.name, term.type).kind != "text":
+    if not term or dict(term.type.columns).get(column.name, term.type).kind != "text":
         return []
     table = value_of(term)
     table = getattr(table, "table", table)
-    return [] if table is None else _texts(map(str, np.ravel(table.column(column.field.name))))
+    return [] if table is None else _texts(map(str, np.ravel(table.column(column.name))))
 
 
 def choices(module: Module, name: str, rest_of_line: str = "") -> list[Offer]:
     """An input that is being typed does not compile, so they are read from the rest of its line."""
     if listed := re.search(r'@(choices\((?:"(?:[^"\\]|\\.)*"|[^"()])*\))', rest_of_line):
-        call = expression_of(listed[1])
-        return _texts(node.value for node in (n.walk(call) if call else ()) if isinstance(node, n.Text))
+        call = expression_of(module, listed[1])
+        return _texts(str(term.value) for term in (call.walk() if call else ()) if is_text(term))
     quantity = module.quantities.get(name)
     return _texts(quantity.type.choices if quantity else ())
 
 
 def keys_for_input(analysis: Analysis, name: str) -> list[Offer]:
     """The keys of the tables that an input is looked up in, also by the functions that it is passed to."""
-    statements = [each for each in analysis.main.tree.statements if name not in _parameters(each)]
-    return list(dict.fromkeys(_keys_for(analysis, analysis.main, statements, name, set())))
+
+    def is_key(term: Term) -> bool:
+        return isinstance(term, Reference | Free) and term.span.text == name
+
+    return list(dict.fromkeys(_keys_for(analysis, analysis.main.body, is_key, set())))
 
 
-def _parameters(statement: n.Statement) -> list[str]:
-    return [name.name for name in statement.parameters] if isinstance(statement, n.Function) else []
+def keys_for_argument(
+    analysis: Analysis, callee: Term, position: int, seen: set[n.Name] | None = None
+) -> list[Offer]:
+    function, seen = function_in(callee), set() if seen is None else seen
+    parameter = next(iter(function.syntax.parameters[position:]), None) if function else None
+    if not function or not parameter or parameter in seen:
+        return []
+    seen.add(parameter)
+    found = _keys_for(
+        analysis, [function], lambda t: isinstance(t, Variable) and t.parameter == parameter, seen
+    )
+    return list(dict.fromkeys(found))
 
 
 def _keys_for(
-    analysis: Analysis,
-    module: Module,
-    statements: list[n.Statement],
-    name: str,
-    seen: set[tuple[n.Statement, int]],
+    analysis: Analysis, statements: list[Statement], is_key: Callable[[Term], bool], seen: set[n.Name]
 ) -> Iterator[Offer]:
-    for call in (call for statement in statements for call in calls_in(statement)):
-        for position, argument in enumerate(call.arguments):
-            if not isinstance(argument, n.Name) or argument.name != name:
-                continue
-            if position == 1 and is_builtin(module, call.callee, "lookup"):
-                yield from keys(analysis, module, call.arguments[0])
-            home, function = function_called(module, call.callee)
-            if function and position < len(function.parameters) and (function, position) not in seen:
-                seen.add((function, position))
-                yield from _keys_for(analysis, home, [function], function.parameters[position].name, seen)
-
-
-def keys_for_argument(analysis: Analysis, callee: n.Expr, position: int) -> list[Offer]:
-    home, function = function_called(analysis.main, callee)
-    if not function or position >= len(function.parameters):
-        return []
-    return list(
-        dict.fromkeys(_keys_for(analysis, home, [function], function.parameters[position].name, set()))
-    )
-
-
-def function_called(module: Module, callee: n.Expr) -> tuple[Module, n.Function | None]:
-    if isinstance(callee, n.Field) and (used := module.uses.get(callee.owner.span.text)):
-        module, callee = used, callee.field
-    statement = module.declared.get(callee.name) if isinstance(callee, n.Name) else None
-    return module, statement if isinstance(statement, n.Function) else None
+    for call in terms_in(statements):
+        for position in (at for at, argument in enumerate(call.args[1:]) if is_key(argument)):
+            if call.calls(LOOKUP):
+                yield from keys(analysis, statements[0].module, call.args[0])
+            elif isinstance(call, Apply):
+                yield from keys_for_argument(analysis, call.args[0], position, seen)
 
 
 def bundled_tables(analysis: Analysis) -> list[Offer]:

@@ -1,11 +1,13 @@
 """A sheet's sections with what they define and check."""
 
 from collections.abc import Iterator
+from typing import assert_never
 
 from lsprotocol import types as lsp
 
-from calcdsl.diagnostics import Span
-from calcdsl.lsp.hover import description_of, short_line, signature
+from calcdsl.eval.ir import statements as s
+from calcdsl.eval.ir.statements import Statement
+from calcdsl.lsp.hover import short_line
 from calcdsl.lsp.workspace import Analysis
 from calcdsl.syntax import nodes as n
 
@@ -15,17 +17,17 @@ Kind = lsp.SymbolKind
 def outline(analysis: Analysis) -> list[lsp.DocumentSymbol]:
     top: list[lsp.DocumentSymbol] = []
     sections: list[tuple[int, lsp.DocumentSymbol, list[lsp.DocumentSymbol]]] = []
-    for statement in analysis.main.tree.statements:
-        while isinstance(statement, n.Heading) and sections and sections[-1][0] >= statement.level:
+    for statement in analysis.main.body:
+        while isinstance(statement, s.Heading) and sections and sections[-1][0] >= statement.syntax.level:
             sections.pop()
         for _, section, _ in sections:
             section.range = lsp.Range(section.range.start, analysis.text.range(statement.span).end)
         if symbol := _symbol(analysis, statement):
             (sections[-1][2] if sections else top).append(symbol)
-            if isinstance(statement, n.Heading):
+            if isinstance(statement, s.Heading):
                 children: list[lsp.DocumentSymbol] = []
                 symbol.children = children
-                sections.append((statement.level, symbol, children))
+                sections.append((statement.syntax.level, symbol, children))
     return top
 
 
@@ -39,42 +41,44 @@ def flattened(
         yield from flattened(list(symbol.children or ()), uri, symbol.name)
 
 
-def _symbol(analysis: Analysis, statement: n.Statement) -> lsp.DocumentSymbol | None:
-    words = description_of(statement).strip()
+def _symbol(analysis: Analysis, statement: Statement) -> lsp.DocumentSymbol | None:
+    words = statement.description.strip()
 
     def made(
-        name: str, kind: Kind, selection: Span = statement.span, detail: str = words
+        name: str, kind: Kind, detail: str = words, at: n.Name | None = statement.declares
     ) -> lsp.DocumentSymbol:
-        ranges = analysis.text.range(statement.span), analysis.text.range(selection)
+        ranges = analysis.text.range(statement.span), analysis.text.range((at or statement).span)
         return lsp.DocumentSymbol(name, kind, *ranges, detail=detail or None)
 
     match statement:
-        case n.Heading():
-            return made(words or "#", Kind.Namespace, detail="")
-        case n.Definition(name=name):
-            return made(
-                name.name, Kind.Constant if n.is_literal(statement.value) else Kind.Variable, name.span
-            )
-        case n.Unknown(name=name):
-            return made(name.name, Kind.Variable, name.span)
-        case n.Function(name=name):
-            return made(name.name, Kind.Function, name.span, words or signature(statement))
-        case n.Use(name=name):
-            return made(name.name, Kind.Module, name.span, statement.path.value)
-        case n.Citation(key=key):
-            return made(key.name, Kind.Key, key.span)
-        case n.Criterion():
-            return made(words or short_line(statement.condition.span), Kind.Boolean, detail=statement.keyword)
-        case n.Solve():
-            block = made(words or "solve", Kind.Struct, detail="solve")
-            block.children = [symbol for each in statement.unknowns if (symbol := _symbol(analysis, each))]
+        case s.Heading():
+            return made(words or "#", Kind.Namespace, "")
+        case s.Quantity():
+            return made(statement.name, Kind.Constant if statement.is_input else Kind.Variable)
+        case s.Function():
+            return made(statement.name, Kind.Function, words or statement.signature)
+        case s.Use():
+            return made(statement.name, Kind.Module, statement.syntax.path.value)
+        case s.Citation():
+            return made(statement.syntax.key.name, Kind.Key, at=statement.syntax.key)
+        case s.Criterion():
+            return made(words or short_line(statement.syntax.condition.span), Kind.Boolean, statement.keyword)
+        case s.System():
+            block = made(words or "solve", Kind.Struct, "solve")
+            block.children = [symbol for each in statement.body if (symbol := _symbol(analysis, each))]
             return block
-        case n.Show() | n.Cases() | n.Plot() | n.Figure():
-            return made(
-                words or short_line(statement.span), Kind.Object, detail=type(statement).__name__.lower()
-            )
-        case n.Broken(names=(name, *_)) if statement.span.text.startswith(name.span.text):
+        case s.Show() | s.Cases() | s.Plot() | s.Figure():
+            return made(words or short_line(statement.span), Kind.Object, type(statement).__name__.lower())
+        case s.Broken():
             # The outline does not jump while a line is being typed.
-            if analysis.main.declared.get(name.name) is statement and name.span.end <= statement.span.end:
-                return made(name.name, Kind.Variable, name.span)
-    return None
+            first = next(iter(statement.body), None)
+            name = first.declares if first and analysis.main.declared[first.name] is first else None
+            is_line = (
+                name
+                and statement.span.text.startswith(name.span.text)
+                and name.span.end <= statement.span.end
+            )
+            return made(name.name, Kind.Variable, at=name) if name and is_line else None
+        case s.Equation() | s.Prose():
+            return None
+    assert_never(statement)

@@ -1,59 +1,64 @@
-"""Types and values of expressions that are not part of the program, such as the half of a typed line."""
+"""Types and values of terms that are not part of the program, such as the half of a typed line."""
 
-import numpy as np
+from contextlib import suppress
 
 from calcdsl.diagnostics import Problem, Source, Span
-from calcdsl.eval.dimensions.typer import Session, Typer
-from calcdsl.eval.graph.names import Resolver
-from calcdsl.eval.program import Module, ancestors, needs_of
-from calcdsl.eval.terms import Term
-from calcdsl.eval.values.evaluator import Effort, Evaluator, Value
-from calcdsl.eval.verdicts.once import evaluate_once
+from calcdsl.eval.check.names import Resolver
+from calcdsl.eval.check.typer import Session, Typer
+from calcdsl.eval.ir.program import ancestors
+from calcdsl.eval.ir.statements import Function, Module, function_in, needs_of, quantity_in
+from calcdsl.eval.ir.terms import Apply, Call, Free, Literal, Reference, Term, Variable
+from calcdsl.eval.run.frames import one_case
+from calcdsl.eval.values.evaluator import value_or_none
+from calcdsl.eval.values.monitor import Effort
+from calcdsl.eval.values.shapes import Value
 from calcdsl.files.loader import Loader
-from calcdsl.lsp.symbols import calls_in
+from calcdsl.lsp.symbols import terms_in
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.fragment import parse_fragment
 
 
-def expression_of(text: str) -> n.Expr | None:
+def expression_of(module: Module, text: str) -> Term | None:
     try:
         node: n.Expr = parse_fragment("live_value", Span(Source("", text), 0, len(text)))[0]
     except Problem:
         return None
-    return node
-
-
-def term_of(loader: Loader, module: Module, node: n.Expr | None) -> Term | None:
-    """None if it has an error, or needs something that has one."""
-    if node is None:
-        return None
     resolver = Resolver(module)
-    resolver.visit(node)
-    compiled = module.quantities.keys() | module.functions.keys() | module.uses.keys()
-    if resolver.problems or resolver.uses_broken or not resolver.used.keys() <= compiled:
-        return None
-    try:
-        return Typer(Session(loader), module).term(node)
-    except Problem:
-        return None
+    resolver.start(is_sketch=True)
+    return resolver.term(node)
 
 
-def argument_for(module: Module, function: str, position: int) -> n.Expr | None:
+def _can_be_checked(term: Term) -> bool:
+    args = term.args
+    if isinstance(term, Reference | Variable | Free):
+        return bool((quantity := quantity_in(term)) and quantity.is_checked)
+    if isinstance(term, Literal):
+        return not term.unknown_unit
+    if isinstance(term, Call) and term.at and len(args) not in term.builtin.counts:
+        return False
+    if isinstance(term, Apply) or (isinstance(term, Call) and term.builtin.takes == "function"):
+        function, args = function_in(args[0]), args[1:]
+        if not (function and function.is_checked):
+            return False
+        if isinstance(term, Apply) and len(args) != len(function.syntax.parameters):
+            return False
+    return all(map(_can_be_checked, args))
+
+
+def term_of(loader: Loader, module: Module, written: Term | None) -> Term | None:
+    """None if it has an error, or needs something that has one."""
+    with suppress(Problem):
+        return Typer(Session(loader), module).term(written) if written and _can_be_checked(written) else None
+    return None
+
+
+def argument_for(module: Module, function: str, position: int) -> Term | None:
     """What the sheet's first call of a function passes at `position`."""
-    callers = (statement for statement in module.tree.statements if not isinstance(statement, n.Function))
-    calls = (call for statement in callers for call in calls_in(statement))
-    passing = (call for call in calls if call.callee.span.text == function and position < len(call.arguments))
-    return next((call.arguments[position] for call in passing), None)
+    calls = terms_in(statement for statement in module.body if not isinstance(statement, Function))
+    passing = (call.args for call in calls if isinstance(call, Apply) and call.args[0].span.text == function)
+    return next((args[position + 1] for args in passing if position + 1 < len(args)), None)
 
 
 def value_of(term: Term) -> Value | None:
     """Evaluates only what the term needs."""
-    needs, effort = needs_of(term), Effort()
-    values = evaluate_once(ancestors(needs), {}, effort).values
-    if not all(need in values for need in needs):
-        return None
-    try:
-        with np.errstate(all="ignore"):
-            return Evaluator(values, effort).value(term)
-    except Problem:
-        return None
+    return value_or_none(term, one_case(ancestors(needs_of(term)), {}, Effort()).values)

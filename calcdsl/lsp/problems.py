@@ -6,10 +6,11 @@ from contextlib import suppress
 from lsprotocol import types as lsp
 
 from calcdsl.diagnostics import Diagnostic, Problem, Span
-from calcdsl.eval.program import Module
-from calcdsl.lsp.symbols import calls_in, is_builtin
+from calcdsl.eval.builtins.tables import TABLE
+from calcdsl.eval.ir.statements import Figure, Module, Use, nested
+from calcdsl.eval.ir.terms import is_text
+from calcdsl.lsp.symbols import terms_in
 from calcdsl.lsp.workspace import Analysis
-from calcdsl.syntax import nodes as n
 
 _SEVERITIES = {
     "error": lsp.DiagnosticSeverity.Error,
@@ -77,14 +78,16 @@ def _location(analysis: Analysis, diagnostic: Diagnostic) -> lsp.Location | None
 
 def file_references(analysis: Analysis, module: Module) -> Iterator[tuple[Span, str]]:
     """Where a sheet names a file, and that file's path."""
-    for statement in module.tree.statements:
-        texts = [statement.path] if isinstance(statement, n.Use | n.Figure) else []
-        for call in calls_in(statement):
-            if is_builtin(module, call.callee, "table"):
-                texts += [argument for argument in call.arguments[:1] if isinstance(argument, n.Text)]
-        for text in texts:
-            with suppress(Problem):
-                yield text.span, analysis.loader.resolve(module.path, text.value)
+    paths = (
+        statement.syntax.path for statement in nested(module.body) if isinstance(statement, Use | Figure)
+    )
+    tables = (term.args[0] for term in terms_in(module.body) if term.calls(TABLE) and term.args)
+    for span, text in sorted(
+        [*paths, *((term.span, str(term.value)) for term in tables if is_text(term))],
+        key=lambda found: found[0].start,
+    ):
+        with suppress(Problem):
+            yield span, analysis.loader.resolve(module.path, text)
 
 
 def _ways_in(analysis: Analysis) -> dict[str, list[Span]]:

@@ -8,15 +8,14 @@ import numpy as np
 from lsprotocol import types as lsp
 
 from calcdsl.diagnostics import Problem, Span
-from calcdsl.eval.dimensions.functions import FUNCTIONS
-from calcdsl.eval.graph.names import RESERVED
-from calcdsl.eval.program import CasesExhibit, Module, Quantity
-from calcdsl.eval.values.evaluator import Value
+from calcdsl.eval.builtins.catalogue import FUNCTIONS
+from calcdsl.eval.check.declarations import RESERVED
+from calcdsl.eval.ir.statements import Broken, Cases, Function, Module, Quantity, Statement, nested
+from calcdsl.eval.values.shapes import Value
 from calcdsl.files.decoding import composed
 from calcdsl.lsp.navigation import analyses_for, occurrences_in
 from calcdsl.lsp.symbols import NAME, Occurrence, Symbol, unparsed_chunks
 from calcdsl.lsp.workspace import Analysis, Document, unicode_text
-from calcdsl.syntax import nodes as n
 from calcdsl.syntax.lines import KEYWORDS, clean_line
 
 _WORDS = (*RESERVED, *KEYWORDS, "against", "from", "to", "as")
@@ -69,12 +68,12 @@ def _refuse_bad_name(symbol: Symbol, new: str, written: str) -> None:
     assert symbol.module
     if not re.fullmatch(NAME, new):
         raise Problem(f"`{written}` is not a name", "a name is a letter followed by letters, digits and `_`")
-    is_function = symbol.kind == "name" and isinstance(symbol.module.declared[symbol.name], n.Function)
+    is_function = symbol.kind == "name" and isinstance(symbol.module.declared[symbol.name], Function)
     if new in _WORDS or (is_function and new in FUNCTIONS):
         raise Problem(f"`{new}` is a word of the language", "choose another name")
-    taken: n.Statement | None
-    if isinstance(symbol.scope, n.Function):
-        taken = symbol.scope if any(name.name == new for name in symbol.scope.parameters) else None
+    taken: Statement | None
+    if isinstance(symbol.scope, Function):
+        taken = symbol.scope if any(name.name == new for name in symbol.scope.syntax.parameters) else None
     else:
         taken = (symbol.module.labels if symbol.kind == "label" else symbol.module.declared).get(new)
     if taken:
@@ -145,30 +144,27 @@ def _refuse_other_meaning(before: Analysis, after: Analysis, old: str, new: str)
                 raise refuse(f"`{now_meant[0].text}` would mean something else ({_place(now_meant[0])})")
         for first, second in zip(module.quantities.values(), renamed.quantities.values(), strict=True):
             if not _same_value(first, before.outcome.values.get(first), after.outcome.values.get(second)):
-                raise refuse(f"the value of `{first.name}` would change ({_place(first.statement.span)})")
+                raise refuse(f"the value of `{first.name}` would change ({_place(first.span)})")
     if _verdicts(before) != _verdicts(after):
         raise refuse(f"a verdict of {before.path} would change")
 
 
-def _overridden(module: Module) -> Iterator[tuple[n.Statement, set[str]]]:
+def _overridden(module: Module) -> Iterator[tuple[Statement, set[str]]]:
     inputs = module.inputs
-    for statement in module.tree.statements:
-        if isinstance(exhibit := module.exhibits.get(statement), CasesExhibit):
-            yield statement, {name for name, _ in exhibit.table.type.columns if name in inputs}
+    for cases in module.checked(Cases):
+        yield cases, {name for name, _ in cases.table.type.columns if name in inputs}
 
 
 def _refuse_unknown_cases(module: Module, old: str, new: str, after: Analysis) -> None:
     """While a sheet has errors, its cases may not show which inputs they override."""
     definition = module.declared.get(old)
-    is_input = isinstance(definition, n.Definition) and n.is_literal(definition.value)
-    if not after.outcome.has_errors or not (is_input or isinstance(definition, n.Broken)):
+    is_input = isinstance(definition, Quantity) and definition.is_input
+    if not after.outcome.has_errors or not (is_input or isinstance(definition, Broken)):
         return
     unread = [chunk.span for chunk in unparsed_chunks(module) if chunk.code.startswith("cases")]
-    for statement in module.tree.statements:
-        if isinstance(statement, n.Cases):
-            exhibit = module.exhibits.get(statement)
-            if not isinstance(exhibit, CasesExhibit) or {old, new} & dict(exhibit.table.type.columns).keys():
-                unread.append(statement.span)
+    for cases in (statement for statement in nested(module.body) if isinstance(statement, Cases)):
+        if not cases.is_checked or {old, new} & dict(cases.table.type.columns).keys():
+            unread.append(cases.span)
     if unread:
         message = f"a column of the cases may override `{old}` or `{new}` ({_place(unread[0])})"
         raise Problem(message, "mend the sheet's errors first")

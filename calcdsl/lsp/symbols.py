@@ -1,20 +1,24 @@
-"""What each name in the text stands for. It goes by the tree, so statements with errors take part."""
+"""Where each name stands in the text. It goes by the written terms, so statements with errors take part."""
 
 import re
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+import typing
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, assert_never
 
 from calcdsl.diagnostics import Span
-from calcdsl.eval.dimensions.functions import FUNCTIONS
-from calcdsl.eval.graph.names import declarations
-from calcdsl.eval.options import ANNOTATIONS
-from calcdsl.eval.program import Module, Program
+from calcdsl.eval.builtins.tables import EXTEND
+from calcdsl.eval.check.names import Resolver, is_sheet
+from calcdsl.eval.ir import terms as t
+from calcdsl.eval.ir.options import keys_in
+from calcdsl.eval.ir.program import Program
+from calcdsl.eval.ir.statements import Broken, Function, Module, Statement, nested
+from calcdsl.eval.ir.terms import Term, written_name
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.header import read_header
 from calcdsl.syntax.lines import Chunk, chunks
 
 NAME = r"[^\W\d⁰¹²³⁴-⁹¼-¾][^\W⁰¹²³⁴-⁹¼-¾]*"
-Kind = Literal["name", "label", "parameter", "column", "builtin", "unit", "free"]
+Kind = typing.Literal["name", "label", "parameter", "column", "builtin", "unit", "free"]
 # A number takes its unit along, so that the `m` of `3 m` is not taken for a mass.
 _LOOSE = re.compile(rf"\d[\w.]*(?: ?{NAME})?|->.*|@\w+|\"_*|(?P<name>{NAME})(?:\.(?P<member>{NAME}))?")
 
@@ -23,7 +27,7 @@ class Symbol(NamedTuple):
     kind: Kind
     name: str
     module: Module | None = None
-    scope: n.Statement | None = None
+    scope: Statement | None = None
     """A parameter's function."""
 
 
@@ -31,40 +35,25 @@ class Occurrence(NamedTuple):
     span: Span
     symbol: Symbol
     defines: bool = False
-    owner: n.Expr | None = None
+    owner: Term | None = None
     """A column's table or row."""
-    function: n.Function | None = None
+    function: Function | None = None
     """The function that it stands in."""
     names_column: bool = False
     """Whether `table` or `extend` calls a column after it."""
 
 
-def inner_statements(statement: n.Statement) -> list[n.Statement]:
-    return [*statement.unknowns, *statement.equations] if isinstance(statement, n.Solve) else []
-
-
-def is_builtin(module: Module, callee: n.Expr, *names: str) -> bool:
+def terms_in(statements: Iterable[Statement]) -> Iterator[Term]:
     return (
-        isinstance(callee, n.Name)
-        and callee.name in (names or FUNCTIONS)
-        and not isinstance(module.declared.get(callee.name), n.Function)
+        term for statement in nested(statements) for formula in statement.formulas for term in formula.walk()
     )
-
-
-def calls_in(statement: n.Statement) -> Iterator[n.Call]:
-    return (node for root in n.expressions(statement) for node in n.walk(root) if isinstance(node, n.Call))
 
 
 def unparsed_chunks(module: Module) -> list[Chunk]:
     tree = module.tree
-    if not any(isinstance(statement, n.Broken) for statement in tree.statements):
+    if not any(isinstance(statement, Broken) for statement in module.body):
         return []
-    parsed = {
-        each.span.start
-        for statement in tree.statements
-        for each in (statement, *inner_statements(statement))
-        if not isinstance(each, n.Broken)
-    }
+    parsed = {statement.span.start for statement in nested(module.body) if not isinstance(statement, Broken)}
     every = chunks(tree.source, read_header(tree.source)[1])
     return [chunk for chunk in every if chunk.kind == "statement" and chunk.span.start not in parsed]
 
@@ -88,119 +77,89 @@ class _Reader:
     def __init__(self, module: Module) -> None:
         self.module = module
         self.found: dict[int, Occurrence] = {}
-        self.function: n.Function | None = None
-        self.local: set[str] = set()
+        self.function: Function | None = None
 
     def read(self) -> list[Occurrence]:
-        for statement in self.module.tree.statements:
-            for each in (statement, *inner_statements(statement)):
-                self._statement(each)
-        self.function, self.local = None, set()
+        for statement in nested(self.module.body):
+            self._statement(statement)
+        self.function = None
         for chunk in unparsed_chunks(self.module):
             self._loose(chunk)
         return [self.found[start] for start in sorted(self.found)]
 
-    def _add(self, span: Span, symbol: Symbol, defines: bool = False, owner: n.Expr | None = None) -> None:
+    def _add(self, span: Span, symbol: Symbol, defines: bool = False, owner: Term | None = None) -> None:
         self.found.setdefault(span.start, Occurrence(span, symbol, defines, owner, self.function))
 
-    def _declared(self, name: str, module: Module | None = None) -> Symbol:
-        module = module or self.module
-        return Symbol("name", name, module) if name in module.declared else Symbol("free", name)
-
-    def _key(self, key: n.Name, defines: bool = False) -> None:
-        is_label = key.name in self.module.labels
-        symbol = Symbol("label", key.name, self.module) if is_label else self._declared(key.name)
-        self._add(key.span, symbol, defines)
+    def _name(self, name: n.Name, defines: bool = False, may_be_label: bool = False) -> None:
+        is_label = may_be_label and name.name in self.module.labels
+        kind: Kind = "label" if is_label else "name" if name.name in self.module.declared else "free"
+        self._add(name.span, Symbol(kind, name.name, None if kind == "free" else self.module), defines)
 
     def _unit(self, unit: n.UnitText | None) -> None:
         if unit:
             self._add(unit.span, Symbol("unit", unit.text))
 
-    def _statement(self, statement: n.Statement) -> None:
-        self.function, self.local = None, set()
-        for name, _ in declarations(statement):
-            self._add(name.span, self._declared(name.name), True)
-        match statement:
-            case n.Function():
-                self.function, self.local = statement, {name.name for name in statement.parameters}
-                for name in statement.parameters:
-                    self._add(name.span, Symbol("parameter", name.name, self.module, statement), True)
-            case n.Citation(key=key) | n.Heading(label=n.Name() as key) | n.Figure(label=n.Name() as key):
-                self._key(key, True)
-            case n.Broken():
-                for name in statement.names:
-                    if self.module.declared.get(name.name) is statement:
-                        self._add(name.span, self._declared(name.name), True)
-        for unit in n.targets(statement):
+    def _statement(self, statement: Statement) -> None:
+        syntax, name = statement.syntax, statement.declares
+        self.function = statement if isinstance(statement, Function) else None
+        if name and (
+            not isinstance(statement, Broken) or self.module.declared[name.name].parent is statement.parent
+        ):
+            self._name(name, True)
+        if statement.label_key:
+            self._name(statement.label_key, True, True)
+        for term in (*statement.written.values(), *([self.function.formula] if self.function else ())):
+            self._visit(term)
+        for unit in n.targets(syntax):
             self._unit(unit)
-        for expression in n.expressions(statement):
-            self._visit(expression)
-        for option in statement.options:
-            self._option(statement, option)
-        self._words(statement.words)
-
-    def _option(self, statement: n.Statement, option: n.Option) -> None:
-        for argument in option.arguments:
-            if option.name in (*ANNOTATIONS, "choices"):
-                self._visit(argument)
-            elif isinstance(argument, n.Name) and option.name in ("source", "label"):
-                self._key(argument, option.name == "label")
-            elif isinstance(argument, n.Name) and option.name == "columns":
-                table = next(iter(n.expressions(statement)), None)
-                self._add(argument.span, Symbol("column", argument.name), owner=table)
-
-    def _words(self, words: n.Words | None) -> None:
-        parameters = self.local
-        for part in words.parts if words else ():
-            # In a function's description `$a$` means its parameter, which has no value for `{a}`.
-            self.local = parameters if isinstance(part, n.InlineMath) else set()
+        for key in keys_in(syntax, "source"):
+            self._name(key, may_be_label=True)
+        for key in keys_in(syntax, "columns"):
+            self._add(key.span, Symbol("column", key.name), owner=next(iter(statement.formulas), None))
+        for part in syntax.words.parts if syntax.words else ():
             if isinstance(part, n.Reference):
-                self._key(part.key)
-            elif not isinstance(part, str):
-                self._visit(part.value)
-                self._unit(getattr(part, "target", None))
+                self._name(part.key, may_be_label=True)
+            elif isinstance(part, n.LiveValue):
+                self._unit(part.target)
 
-    def _visit(self, node: n.Expr) -> None:
-        match node:
-            case n.Name() if node.name in self.local:
-                self._add(node.span, Symbol("parameter", node.name, self.module, self.function))
-            case n.Name():
-                self._add(node.span, self._declared(node.name))
-            case n.Field():
-                self._field(node)
-            case n.Number() | n.Items():
-                self._unit(node.unit)
-            case n.Named():
-                self._add(node.name.span, Symbol("column", node.name.name), True)
-                self._unit(node.target)
-            case n.Call():
-                self._callee(node)
-        for child in n.children(node):
-            self._visit(child)
-        if isinstance(node, n.Call) and is_builtin(self.module, node.callee, "table", "extend"):
-            for argument in node.arguments[node.callee.span.text == "extend" :]:
-                name = argument.field if isinstance(argument, n.Field) else argument
-                if isinstance(name, n.Name):
-                    self.found[name.span.start] = self.found[name.span.start]._replace(names_column=True)
+    def _visit(self, term: Term) -> None:
+        for arg in term.args:
+            self._visit(arg)
+        match term:
+            case t.Reference(target=target):
+                assert isinstance(target, Statement)
+                self._add(_last_name(term), Symbol("name", target.name, target.module))
+                if term.via:
+                    self._visit(term.via)
+            case t.Variable():
+                self._add(term.span, Symbol("parameter", term.parameter.name, self.module, self.function))
+            case t.Lambda():
+                for name in term.parameters:
+                    self._add(name.span, Symbol("parameter", name.name, self.module, self.function), True)
+            case t.Free():
+                self._add(term.span, Symbol("free", term.name))
+            case t.Field():
+                self._add(
+                    term.at, Symbol("free" if is_sheet(term.owner) else "column", term.name), owner=term.owner
+                )
+            case t.Literal():
+                self._unit(term.typed_unit)
+            case t.Named():
+                self._add(term.name.span, Symbol("column", term.name.name), True)
+                self._unit(term.target)
+            case t.Call():
+                self._call(term)
+            case t.Apply() | t.If() | t.Compare() | t.Known() | t.Instance() | t.File():
+                pass
+            case _:
+                assert_never(term)
 
-    def _callee(self, call: n.Call) -> None:
-        """A name that is called is the function, even beside a parameter of that name."""
-        if not isinstance(call.callee, n.Name):
-            return
-        name = call.callee.name
-        if is_builtin(self.module, call.callee):
-            self._add(call.callee.span, Symbol("builtin", name))
-        elif isinstance(self.module.declared.get(name), n.Function):
-            self._add(call.callee.span, self._declared(name))
-
-    def _field(self, node: n.Field) -> None:
-        owner = node.owner.name if isinstance(node.owner, n.Name) else ""
-        if owner in self.local or not isinstance(self.module.declared.get(owner), n.Use):
-            self._add(node.field.span, Symbol("column", node.field.name), owner=node.owner)
-        elif used := self.module.uses.get(owner):
-            self._add(node.field.span, self._declared(node.field.name, used))
-        else:
-            self._add(node.field.span, Symbol("free", node.field.name))
+    def _call(self, call: t.Call) -> None:
+        if call.at or call.form == "constant":
+            self._add(call.at or call.span, Symbol("builtin" if call.at else "free", call.builtin.name))
+        for argument in call.args[call.calls(EXTEND) :] if call.form == "columns" else ():
+            if written_name(argument) and (start := _last_name(argument).start) in self.found:
+                self.found[start] = self.found[start]._replace(names_column=True)
 
     def _loose(self, chunk: Chunk) -> None:
         """The names in a statement that did not parse."""
@@ -209,11 +168,22 @@ class _Reader:
             start, end = (chunk.span.start + at for at in match.span(group))
             return n.Name(Span(chunk.span.source, start, end), match[group])
 
-        for match in _LOOSE.finditer(chunk.code):
+        resolver = Resolver(self.module)
+        resolver.start(is_sketch=True)
+        for match in (match for match in _LOOSE.finditer(chunk.code) if match["name"]):
+            first = name(match, "name")
+            node: n.Expr = first
             if match["member"]:
-                owner, member = name(match, "name"), name(match, "member")
-                self._visit(n.Field(owner.span.to(member.span), owner, member))
-            elif match["name"] in FUNCTIONS and chunk.code.startswith("(", match.end()):
-                self._callee(n.Call(chunk.span, name(match, "name"), ()))
-            elif match["name"]:
-                self._visit(name(match, "name"))
+                member = name(match, "member")
+                node = n.Field(first.span.to(member.span), first, member)
+            elif chunk.code.startswith("(", match.end()):
+                node = n.Call(first.span, first, ())
+            self._visit(resolver.term(node))
+
+
+def _last_name(term: Term) -> Span:
+    return (
+        term.at
+        if isinstance(term, t.Field)
+        else term.span._replace(start=term.span.end - len(written_name(term)))
+    )

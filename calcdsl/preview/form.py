@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.dimensions.literals import unit_of
+from calcdsl.eval.check.literals import unit_of
+from calcdsl.eval.ir.program import Program
+from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.overrides import read_setting
-from calcdsl.eval.program import Program, Quantity
 from calcdsl.eval.values.evaluator import literal_value
 from calcdsl.files.keys import normal_key
 from calcdsl.preview.entries import (
@@ -108,7 +109,7 @@ class Form:
         def entry(key: str, literal: n.Expr) -> Entry:
             return Entry(key, box_of(literal, self._decimal), typed.get(key))
 
-        statement = quantity.statement
+        statement = quantity.syntax
         assert isinstance(statement, n.Definition)
         tolerance = entry(quantity.name + TOLERANCE, statement.tolerance) if statement.tolerance else None
         field = Field(quantity, entry(quantity.name, statement.value), tolerance)

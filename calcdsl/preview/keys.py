@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.ir.statements import Quantity, quantity_in
+from calcdsl.eval.ir.terms import Apply, Declared, If, Reference, Term, written_out
 from calcdsl.eval.outcome import Outcome
-from calcdsl.eval.program import Instance, Quantity
-from calcdsl.eval.terms import Term, substitute
-from calcdsl.eval.values.evaluator import Effort, Evaluator, Value
+from calcdsl.eval.values.evaluator import value_or_none
+from calcdsl.eval.values.shapes import Value
 from calcdsl.eval.values.tables import Table
 
 _MOST_KEYS = 2000
@@ -19,14 +20,11 @@ _MOST_CALLS = 2000
 def table_keys(outcome: Outcome) -> dict[Quantity, list[str | float]]:
     """Numbers are in SI. An input that serves several tables gets the keys of all: `if` may pick one."""
     found: dict[Quantity, dict[str | float, None]] = defaultdict(dict)
-    evaluator, too_many = Evaluator(outcome.values, Effort()), set()
+    too_many = set()
     for lookup in _lookups(outcome):
         for quantity in _inputs_behind(lookup.args[1]):
-            try:
-                with np.errstate(all="ignore"):
-                    table: Table = evaluator.value(lookup.args[0])
-            except (Problem, LookupError):
-                # The table has an error, or depends on a value that has.
+            # The table may have an error, or depend on a value that has.
+            if (table := value_or_none(lookup.args[0], outcome.values)) is None:
                 continue
             if table.length > _MOST_KEYS:
                 too_many.add(quantity)
@@ -54,28 +52,27 @@ def _lookups(outcome: Outcome) -> Iterator[Term]:
     pending = [step.term for step in reversed((*program.steps, *program.shown))]
     while pending:
         for term in pending.pop().walk():
-            if term.op == "lookup":
+            if term.calls(LOOKUP):
                 yield term
-            elif term.op == "apply" and isinstance(term.data, Instance) and calls < _MOST_CALLS:
+            elif isinstance(term, Apply) and calls < _MOST_CALLS:
                 calls += 1
-                arguments = tuple(_as_leaf(argument) for argument in term.args)
-                pending.append(substitute(term.data.body, arguments))
+                pending.append(written_out(term, tuple(map(_as_leaf, term.args[1:]))))
 
 
 def _as_leaf(argument: Term) -> Term:
     """A long formula is neither a key nor a table, and copying it through nested calls has no bound."""
-    return argument if argument.weight <= 20 else Term("parameter", (), argument.type, argument.span, -1)
+    return argument if argument.weight <= 20 else Reference(Declared(), argument.type, argument.span)
 
 
 def _inputs_behind(key: Term) -> Iterator[Quantity]:
     pending, seen = [key], set()
     while pending:
         term = pending.pop()
-        if term.op == "quantity" and term.data not in seen:
-            seen.add(term.data)
-            if not term.data.is_input:
-                pending.append(term.data.term)
+        if (quantity := quantity_in(term)) and quantity not in seen:
+            seen.add(quantity)
+            if not quantity.is_input:
+                pending.append(quantity.term)
             elif not term.type.is_list:
-                yield term.data
-        elif term.op == "if":
+                yield quantity
+        elif isinstance(term, If):
             pending += term.args[1:]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from calcdsl.eval.dimensions.literals import unit_of
+from calcdsl.eval.check.literals import unit_of
+from calcdsl.eval.ir.statements import Heading, Quantity, Statement
 from calcdsl.eval.outcome import Outcome
-from calcdsl.eval.program import Quantity
-from calcdsl.eval.verdicts.cases import PASS
+from calcdsl.eval.run.cases import PASS
 from calcdsl.language import language
 from calcdsl.preview.form import Field, Form
 from calcdsl.render.compose.checks import utilisation_of
@@ -51,15 +51,8 @@ class Panel:
     def _markup(self, text: Text) -> Markup:
         return Markup(self._medium.text(text, links=False))
 
-    def words(self, words: n.Words | None) -> Markup:
-        if words is None:
-            return Markup()
-        values = self._outcome.values
-        parts = (
-            "…" if isinstance(part, n.LiveValue) and self._main.live_values[part.span] not in values else part
-            for part in words.parts
-        )
-        return self._markup(self._context.text(n.Words(words.span, tuple(parts)), self._main))
+    def words(self, statement: Statement | None) -> Markup:
+        return self._markup(self._context.text(statement.words if statement else ()))
 
     def symbol(self, quantity: Quantity) -> Markup:
         return self._markup((self._context.symbol(quantity),))
@@ -69,13 +62,12 @@ class Panel:
 
     def sections(self, form: Form) -> list[Section]:
         """The fields under the headings that they have in the sheet; the hidden ones last."""
-        by_statement = {quantity.statement: field for quantity, field in form.fields.items()}
-        grouped: list[tuple[n.Words | None, list[Field]]] = [(None, [])]
+        grouped: list[tuple[Heading | None, list[Field]]] = [(None, [])]
         hidden: list[Field] = []
-        for statement in self._main.tree.statements:
-            if isinstance(statement, n.Heading):
-                grouped.append((statement.words, []))
-            elif field := by_statement.get(statement):
+        for statement in self._main.body:
+            if isinstance(statement, Heading):
+                grouped.append((statement, []))
+            elif isinstance(statement, Quantity) and (field := form.fields.get(statement)):
                 (hidden if field.quantity.options.hidden else grouped[-1][1]).append(field)
         sections = [Section(self.words(heading), fields) for heading, fields in grouped if fields]
         last = Section(Markup.escape(self._context.language.preview["hidden"]), hidden)
@@ -84,20 +76,20 @@ class Panel:
     def checks(self) -> Iterator[CheckRow]:
         """All that decides the verdict: checks, tables of cases, and expectations that fail."""
         for criterion, judged in self._outcome.criteria.items():
-            label = self.words(criterion.statement.words) or Markup.escape(criterion.label)
+            label = self.words(criterion) or Markup.escape(criterion.label)
             if criterion.keyword == "check":
-                yield self._row(criterion.statement, label, judged.passed, judged.utilisation)
+                yield self._row(criterion, label, judged.passed, judged.utilisation)
             elif criterion.keyword == "expect" and not judged.passed:
                 label = Markup("{}: {}").format(self._context.words["published"], label)
                 yield CheckRow(label, "fail", None, "expectations")
         for statement, run in self._outcome.cases.items():
             passing = int((run.verdicts == PASS).sum())
             if run.failed or passing < run.count:
-                name = self.words(statement.words) or self._context.language.preview["cases"]
+                name = self.words(statement) or self._context.language.preview["cases"]
                 label = Markup("{} ({}\u00a0/\u00a0{})").format(name, passing, run.count)
                 yield self._row(statement, label, passing == run.count, run.highest_utilisation)
 
-    def _row(self, statement: n.Statement, label: Markup, passed: bool, share: float | None) -> CheckRow:
+    def _row(self, statement: Statement, label: Markup, passed: bool, share: float | None) -> CheckRow:
         utilisation = utilisation_of(self._context, share, passed)
         anchor = self._context.outline.places[statement].anchor
         return CheckRow(label, "pass" if passed else "fail", utilisation, anchor)

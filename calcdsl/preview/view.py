@@ -8,8 +8,8 @@ from typing import NamedTuple
 from calcdsl.api.errors import SheetError
 from calcdsl.api.result import Result
 from calcdsl.diagnostics import Diagnostic, defect
+from calcdsl.eval.ir.program import Program
 from calcdsl.eval.outcome import Outcome, run
-from calcdsl.eval.program import Program
 from calcdsl.language import language
 from calcdsl.preview.form import Form
 from calcdsl.preview.keys import table_keys

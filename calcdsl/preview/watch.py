@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from calcdsl.diagnostics import Problem, defect
 from calcdsl.eval.compiler import compile_sheet
-from calcdsl.eval.program import Program
+from calcdsl.eval.ir.program import Program
 from calcdsl.files.loader import DiskLoader, MemoryLoader, open_project
 
 # File times can be as coarse as 2 s, and some tools put them back, so contents are compared too:

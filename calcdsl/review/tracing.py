@@ -8,14 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.file_table import FileTable
-from calcdsl.eval.outcome import Outcome
-from calcdsl.eval.program import Criterion, Quantity
-from calcdsl.eval.terms import Term
-from calcdsl.eval.values.evaluator import Effort, Evaluator, Value
-from calcdsl.eval.values.interpolation import bracket_in_one, brackets_in_two
+from calcdsl.eval.builtins.interpolation import INTERP, INTERP2, bracket_in_one, brackets_in_two
+from calcdsl.eval.builtins.lists import INDEX
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.roots import ROOT_OF
+from calcdsl.eval.ir.file_table import FileTable
+from calcdsl.eval.ir.statements import Function, Quantity, function_in, quantity_in
+from calcdsl.eval.ir.terms import Field, File, Reference, Term
+from calcdsl.eval.values.evaluator import Closure, Evaluator, Values
+from calcdsl.eval.values.monitor import Blame, Effort
+from calcdsl.eval.values.shapes import Value
 from calcdsl.eval.values.tables import Row, Table
-from calcdsl.eval.verdicts.checks import CheckOutcome, outcome_of
 
 
 class Cells(NamedTuple):
@@ -27,6 +30,7 @@ class Cells(NamedTuple):
 
 
 class Called(NamedTuple):
+    function: Function
     term: Term
     arguments: Sequence[Value]
     value: Value
@@ -56,40 +60,31 @@ class Reads:
 
 
 class _Tracer(Evaluator):
-    def __init__(self, values: dict[Quantity, Value], effort: Effort) -> None:
+    def __init__(self, values: Values, effort: Effort) -> None:
         super().__init__(values, effort)
         self.reads = Reads()
         self._last: dict[Term, Value] = {}
 
-    def operands(self, term: Term) -> list[Value]:
-        values = [self.value(arg) for arg in term.args]
-        if term.type.is_list:
-            self.same_length(term.args, values)
-        return values
-
     def value(self, term: Term) -> Value:
-        if term.op in ("apply", "root_of"):
-            return self._call(term)
-        if term.op == "quantity" and term.data not in self.values:
+        if isinstance(term, Reference) and term.target not in self.values:
             raise Problem("it has no value")
-        value = self._last[term] = super().value(term)
+        value = self._last[term] = self._root(term) if term.calls(ROOT_OF) else super().value(term)
         args: list[Value] = [self._last.get(arg) for arg in term.args]
-        match term.op:
-            case "quantity":
-                self.reads.found[term.data] = term.data
-            case "file":
-                self.reads.found[term.data] = Opened(term.data)
-            case "column" | "cell":
-                self._cells(term, args[0], term.data)
-            case "lookup":
-                self._cells(term, value, term.args[0].type.columns[0][0])
-            case "index" if term.args[0].op == "column":
-                self._narrow(term.args[:1], [np.rint(args[1]).astype(int) - 1])
-            case "interp":
-                self._narrow(term.args[1:], bracket_in_one(self, term, args[0], args[1])[:2])
-            case "interp2":
-                lower, upper, _ = brackets_in_two(self, term, args[:2], args[2:4])
-                self._narrow(term.args[2:], [*lower[:2], *upper[:2]])
+        if quantity := quantity_in(term):
+            self.reads.found[quantity] = quantity
+        elif isinstance(term, File):
+            self.reads.found[term.table] = Opened(term.table)
+        elif isinstance(term, Field):
+            self._cells(term, args[0], term.name)
+        elif term.calls(LOOKUP):
+            self._cells(term, value, term.args[0].type.columns[0][0])
+        elif term.calls(INDEX) and len(args) == 2:
+            self._narrow(term.args[:1], [np.rint(args[1]).astype(int) - 1])
+        elif term.calls(INTERP):
+            self._narrow(term.args[1:], bracket_in_one(self, term, args[0], args[1])[:2])
+        elif term.calls(INTERP2):
+            lower, upper, _ = brackets_in_two(self, term, args[:2], args[2:4])
+            self._narrow(term.args[2:], [*lower[:2], *upper[:2]])
         return value
 
     def _cells(self, term: Term, owner: Table | Row | None, column: str) -> None:
@@ -102,28 +97,31 @@ class _Tracer(Evaluator):
         """Of a whole column, only these elements counted."""
         used = np.unique(np.concatenate([np.ravel(part) for part in positions])).tolist()
         for column in columns:
-            if column.op == "column" and isinstance(cells := self.reads.found.get(column), Cells):
+            if isinstance(column, Field) and isinstance(cells := self.reads.found.get(column), Cells):
                 self.reads.found[column] = cells._replace(rows=tuple(cells.rows[at] for at in used))
 
-    def _call(self, term: Term) -> Value:
-        arguments = [self.value(arg) for arg in term.args]
-        if term.op == "root_of":
-            plain = Evaluator(self.values, self.effort)
-            plain.arguments, plain.active = self.arguments, self.active
-            arguments = [plain.value(term)]
-        outer = self.reads, self.arguments
-        self.reads, self.arguments = Reads(), arguments
+    def call(self, function: Closure, arguments: Sequence[Value], site: Term, blame: Blame) -> Value:
+        outer, own, self.reads = self.reads, function_in(site.args[0]), Reads()
         try:
-            value = self.value(term.data.body)
-            called = Called(term, arguments, value, self.reads)
+            value = super().call(function, arguments, site, blame)
+            outer.found |= (
+                {site: Called(own, site, arguments, value, self.reads)} if own else self.reads.found
+            )
         finally:
-            self.reads, self.arguments = outer
-        self.reads.found[term] = called
-        self._last[term] = arguments[0] if term.op == "root_of" else value
-        return self._last[term]
+            self.reads = outer
+        return value
+
+    def _root(self, term: Term) -> Value:
+        """Of all the calls of a search, only that at the root counts."""
+        function, *_ = map(self.value, term.args)
+        plain = Evaluator(self.values, self.effort)
+        plain.variables, plain.active = self.variables, self.active
+        root = plain.value(term)
+        self.call(function, [root], term, lambda problem: problem)
+        return root
 
 
-def tracer(values: dict[Quantity, Value]) -> Callable[..., Reads]:
+def tracer(values: Values) -> Callable[..., Reads]:
     """Gives what terms read. One that fails gives what it read until then."""
     effort = Effort()
 
@@ -135,18 +133,3 @@ def tracer(values: dict[Quantity, Value]) -> Callable[..., Reads]:
         return evaluator.reads
 
     return trace
-
-
-def value_of(term: Term, values: dict[Quantity, Value]) -> Value:
-    """None if it cannot be computed."""
-    with np.errstate(all="ignore"), suppress(Problem, KeyError):
-        return Evaluator(values, Effort()).value(term)
-    return None
-
-
-def judgement(outcome: Outcome, criterion: Criterion) -> CheckOutcome | None:
-    """Also for a criterion of a used sheet."""
-    if criterion not in outcome.nominal.judgements:
-        return None
-    worst = outcome.tolerances.worst.get(criterion) if outcome.tolerances else None
-    return outcome.criteria.get(criterion) or outcome_of(criterion, outcome.nominal, worst)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from calcdsl.api.result import Result
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.outcome import Outcome
 from calcdsl.units.dimension import Dimension
+from calcdsl.records import outcome_json
 from calcdsl.units.registry import parse_unit
 
 NOISE = 1e-9
@@ -28,7 +28,7 @@ _LONGEST_LIST = 100_000
 
 def _results_of(outcome: Outcome, sheet: str) -> dict[str, Any]:
     """As `check --json` prints them, without the diagnostics, whose paths depend on the current folder."""
-    results: dict[str, Any] = Result(outcome).to_json() | {"sheet": sheet}
+    results: dict[str, Any] = outcome_json(outcome) | {"sheet": sheet}
     del results["diagnostics"]
     quantities = results["quantities"]
     long = [
@@ -47,7 +47,7 @@ def residues(outcome: Outcome) -> dict[Dimension, float]:
     floors: dict[Dimension, float] = defaultdict(float)
     for quantity in (q for q in outcome.program.main.quantities.values() if q.type.kind == "number"):
         residue = _RESIDUE * np.max(np.abs(outcome.values[quantity]), initial=0)
-        floors[quantity.type.dimension] = max(floors[quantity.type.dimension], residue)
+        floors[quantity.type.number.dimension] = max(floors[quantity.type.dimension], residue)
     return floors
 
 
@@ -80,7 +80,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any], outcome: Outcome) -> 
             if any(stated[key] != computed[key] for key in ("value", "si")):
                 yield differs(f"`{name}`", stated["value"], computed["value"])
             continue
-        floor = 0.0 if computed["input"] else floors[quantities[name].type.dimension]
+        floor = 0.0 if computed["input"] else floors[quantities[name].type.number.dimension]
         if not _close(stated["si"], computed["si"], NOISE, floor):
             yield differs(f"`{name}` in SI units", stated["si"], computed["si"])
             continue

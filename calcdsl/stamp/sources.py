@@ -3,7 +3,7 @@
 import posixpath
 from typing import NamedTuple
 
-from calcdsl.eval.program import Program
+from calcdsl.eval.ir.program import Program
 from calcdsl.files.loader import Loader, MemoryLoader
 from calcdsl.fingerprint import digest, from_folder_of, with_unix_line_ends
 

@@ -7,21 +7,6 @@ from calcdsl.diagnostics import Problem, Span
 from calcdsl.limits import MAX_NESTING
 from calcdsl.syntax import nodes as n
 
-_ONE_ARGUMENT = {
-    "sqrt",
-    "cbrt",
-    "abs",
-    "exp",
-    "ln",
-    "log10",
-    "sin",
-    "cos",
-    "tan",
-    "sec",
-    "asin",
-    "acos",
-    "atan",
-}
 _THOUSANDS = re.compile(r"(?<![\d\s_])\s*([1-9]\d{0,2}),(\d{3})(?![\d_]|[eE][-+]?\d)")
 _AMOUNT = r"\d[\d.,]*+(?: ?[^\W\d]++)?"
 _DEVIATIONS = re.compile(rf"{_AMOUNT}\s+[-+−]{_AMOUNT}(?:\s*/\s*[-+−]?|\s+[-+−]){_AMOUNT}")
@@ -45,7 +30,9 @@ def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> None:
             _binary(node)
         elif isinstance(node, n.Items):
             _separated(node.items, node.span)
-        elif isinstance(node, n.Call) and node.callee.span.text not in _ONE_ARGUMENT:
+            refuse_lone_comma(node.items)
+            _refuse_lone_groups(node.items)
+        elif isinstance(node, n.Call):
             _separated(node.arguments, node.span)
         pending += [(child, depth + 1) for child in n.children(node) if type(child) is not n.Name]
 
@@ -109,14 +96,18 @@ def _separated(values: tuple[n.Expr, ...], span: Span) -> None:
                 "separate values with `, ` or `;`",
                 span,
             )
-    if len(values) != 1:
-        return
-    for number in _comma_numbers(values[0]):
+
+
+def refuse_lone_comma(values: tuple[n.Expr, ...]) -> None:
+    """For a place that takes several values, and has got one."""
+    for number in _comma_numbers(values[0]) if len(values) == 1 else ():
         typed = _typed_digits(number)
         raise _two_ways(typed, typed.text.replace(",", ", "), typed.text.replace(",", "."))
-    only = values[0]
-    if span.text[0] == "[" and isinstance(only, n.Number):
-        typed = _typed_digits(only)
+
+
+def _refuse_lone_groups(items: tuple[n.Expr, ...]) -> None:
+    if len(items) == 1 and isinstance(items[0], n.Number):
+        typed = _typed_digits(items[0])
         if len(groups := typed.text.split()) > 1:
             raise _two_ways(typed, ", ".join(groups), "_".join(groups))
 

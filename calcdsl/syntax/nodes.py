@@ -1,8 +1,7 @@
 """The tree of a sheet. Every node knows the text that it was made from."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, assert_never
 
 from calcdsl.diagnostics import Diagnostic, Source, Span
 
@@ -124,35 +123,24 @@ Expr: TypeAlias = (
 )
 
 
-_CHILDREN: dict[type, Callable[[Any], tuple[Expr, ...]]] = {
-    Group: lambda node: (node.inner,),
-    Unary: lambda node: (node.operand,),
-    Binary: lambda node: (node.left, node.right),
-    Comparison: lambda node: node.operands,
-    Choice: lambda node: (node.condition, node.then, node.otherwise),
-    Field: lambda node: (node.owner,),
-    Named: lambda node: (node.value,),
-    Call: lambda node: (node.callee, *node.arguments),
-    Index: lambda node: (
-        (node.owner, node.first) if node.last is None else (node.owner, node.first, node.last)
-    ),
-    Items: lambda node: node.items,
-}
-
-
 def children(node: Expr) -> tuple[Expr, ...]:
     """The expressions directly inside `node`. The names of fields and of arguments are not among them."""
-    inside = _CHILDREN.get(type(node))
-    return inside(node) if inside else ()
-
-
-def walk(node: Expr) -> Iterator[Expr]:
-    """`node` and all inside it, in the order of the text."""
-    pending = [node]
-    while pending:
-        node = pending.pop()
-        yield node
-        pending.extend(reversed(children(node)))
+    match node:
+        case Binary():
+            return node.left, node.right
+        case Number() | Name() | Text() | Truth():
+            return ()
+        case Group(_, only) | Unary(_, _, only) | Field(_, only) | Named(_, _, only):
+            return (only,)
+        case Comparison(_, _, several) | Items(_, several):
+            return several
+        case Choice():
+            return node.condition, node.then, node.otherwise
+        case Call():
+            return node.callee, *node.arguments
+        case Index():
+            return (node.owner, node.first) if node.last is None else (node.owner, node.first, node.last)
+    assert_never(node)
 
 
 def is_literal(node: Expr) -> bool:
@@ -202,7 +190,7 @@ class Option(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Statement:
+class _Statement:
     span: Span
     """From the keyword or name to the end of the last line, without a closing comment."""
     words: Words | None = field(default=None, kw_only=True)
@@ -214,7 +202,7 @@ class Statement:
 
 
 @dataclass(eq=False, repr=False)
-class Definition(Statement):
+class Definition(_Statement):
     name: Name
     value: Expr
     tolerance: Expr | None
@@ -222,7 +210,7 @@ class Definition(Statement):
 
 
 @dataclass(eq=False, repr=False)
-class Function(Statement):
+class Function(_Statement):
     name: Name
     parameters: tuple[Name, ...]
     value: Expr
@@ -230,7 +218,7 @@ class Function(Statement):
 
 
 @dataclass(eq=False, repr=False)
-class Criterion(Statement):
+class Criterion(_Statement):
     """For `expect`, the condition is the comparison `left == right`."""
 
     keyword: Literal["check", "require", "expect"]
@@ -239,44 +227,44 @@ class Criterion(Statement):
 
 
 @dataclass(eq=False, repr=False)
-class Unknown(Statement):
+class Unknown(_Statement):
     name: Name
     target: UnitText | None
 
 
 @dataclass(eq=False, repr=False)
-class Equation(Statement):
+class Equation(_Statement):
     left: Expr
     right: Expr
 
 
 @dataclass(eq=False, repr=False)
-class Solve(Statement):
+class Solve(_Statement):
     unknowns: list[Unknown]
     equations: list[Equation]
 
 
 @dataclass(eq=False, repr=False)
-class Use(Statement):
+class Use(_Statement):
     path: Text
     name: Name
 
 
 @dataclass(eq=False, repr=False)
-class Citation(Statement):
+class Citation(_Statement):
     """`source key "text"`."""
 
     key: Name
 
 
 @dataclass(eq=False, repr=False)
-class Show(Statement):
+class Show(_Statement):
     values: tuple[Expr, ...]
     targets: tuple[UnitText | None, ...]
 
 
 @dataclass(eq=False, repr=False)
-class Cases(Statement):
+class Cases(_Statement):
     table: Expr
     shown: tuple[Expr, ...]
     targets: tuple[UnitText | None, ...]
@@ -291,33 +279,39 @@ class Curve(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Plot(Statement):
+class Plot(_Statement):
     curves: tuple[Curve, ...]
     sweep: tuple[Expr, Expr] | None
 
 
 @dataclass(eq=False, repr=False)
-class Heading(Statement):
+class Heading(_Statement):
     level: int
     label: Name | None
 
 
-class Prose(Statement):
+class Prose(_Statement):
     pass
 
 
 @dataclass(eq=False, repr=False)
-class Figure(Statement):
+class Figure(_Statement):
     path: Text
     label: Name | None
     width: float | None
 
 
 @dataclass(eq=False, repr=False)
-class Broken(Statement):
+class Broken(_Statement):
     """A statement that did not parse. Uses of the names that it seems to define are not errors."""
 
     names: tuple[Name, ...]
+
+
+Statement: TypeAlias = (
+    Definition | Function | Criterion | Unknown | Equation | Solve | Use | Citation | Show | Cases | Plot
+    | Heading | Prose | Figure | Broken
+)  # fmt: skip
 
 
 class HeaderLine(NamedTuple):
@@ -332,38 +326,34 @@ class SheetTree(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
 
 
+def _parts(statement: Statement) -> tuple[Expr | UnitText | None, ...]:
+    match statement:
+        case Definition():
+            return statement.value, statement.tolerance, statement.target
+        case Function():
+            return statement.value, statement.target
+        case Criterion():
+            return statement.condition, statement.tolerance
+        case Unknown():
+            return (statement.target,)
+        case Equation():
+            return statement.left, statement.right
+        case Show():
+            return *statement.values, *statement.targets
+        case Cases():
+            return statement.table, *statement.shown, *statement.targets
+        case Plot():
+            return *(part for curve in statement.curves for part in curve), *(statement.sweep or ())
+        case Solve() | Use() | Citation() | Heading() | Prose() | Figure() | Broken():
+            return ()
+    assert_never(statement)
+
+
 def targets(statement: Statement) -> list[UnitText]:
     """The units after a statement's own arrows."""
-    found: list[UnitText | None] = []
-    match statement:
-        case Definition() | Function() | Unknown():
-            found = [statement.target]
-        case Show() | Cases():
-            found = list(statement.targets)
-        case Plot():
-            found = [unit for curve in statement.curves for unit in (curve.y_target, curve.x_target)]
-    return [unit for unit in found if unit]
+    return [part for part in _parts(statement) if isinstance(part, UnitText)]
 
 
 def expressions(statement: Statement) -> list[Expr]:
-    """The expressions that a statement computes with; not those in its words and options."""
-    found: list[Expr | None] = []
-    match statement:
-        case Definition():
-            found = [statement.value, statement.tolerance]
-        case Function():
-            found = [statement.value]
-        case Criterion():
-            found = [statement.condition, statement.tolerance]
-        case Equation():
-            found = [statement.left, statement.right]
-        case Solve():
-            found = [side for equation in statement.equations for side in expressions(equation)]
-        case Show():
-            found = list(statement.values)
-        case Cases():
-            found = [statement.table, *statement.shown]
-        case Plot():
-            found = [part for curve in statement.curves for part in (curve.y, curve.x)]
-            found += statement.sweep or ()
-    return [node for node in found if node is not None]
+    """Those that a statement computes with; not those in its words, its options and its body."""
+    return [part for part in _parts(statement) if part and not isinstance(part, UnitText)]

@@ -8,7 +8,7 @@ from typing import Any
 from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
 from calcdsl.limits import MAX_STATEMENTS
 from calcdsl.syntax import nodes as n
-from calcdsl.syntax.ambiguity import refuse_ambiguous, refuse_deviations
+from calcdsl.syntax.ambiguity import refuse_ambiguous, refuse_deviations, refuse_lone_comma
 from calcdsl.syntax.builder import Notes
 from calcdsl.syntax.fragment import parse_fragment
 from calcdsl.syntax.header import read_header
@@ -147,6 +147,7 @@ class _Parser:
         for option in statement.options:
             call = n.Call(option.span, n.Name(option.span, option.name), option.arguments)
             refuse_ambiguous(call, self.decimal_comma)
+            refuse_lone_comma(option.arguments)
         return statement
 
     def _block_line(self, block: n.Solve, chunk: Chunk) -> None:

@@ -1,7 +1,7 @@
 import pytest
 from sheet_helpers import result_of
 
-from calcdsl.eval.dimensions.functions import FUNCTIONS
+from calcdsl.eval.builtins.catalogue import FUNCTIONS
 from calcdsl.lsp import glossary, offers
 
 HEAD = """\

@@ -11,11 +11,12 @@ from sheet_helpers import ROOT, SHEETS
 from calcdsl.eval.compiler import compile_sheet
 from calcdsl.eval.outcome import run
 from calcdsl.files.loader import MemoryLoader
-from calcdsl.review import as_text, compare
-from calcdsl.review.findings import Review
-from calcdsl.review.json_form import as_json
-from calcdsl.review.markdown import as_markdown
-from calcdsl.review.redline import as_html
+from calcdsl.review.diff.comparison import compare
+from calcdsl.review.diff.findings import Review
+from calcdsl.review.formats.json_form import as_json
+from calcdsl.review.formats.markdown import as_markdown
+from calcdsl.review.formats.redline import as_html
+from calcdsl.review.formats.terminal import as_text
 
 ROD = """\
 F = 24 kN "Force"

@@ -166,7 +166,7 @@ def test_it_is_said_which_bundled_tables_serve(repo, monkeypatch):
     repo.edit("tables/metric_threads.csv", "21.546", "21.5")
     repo.commit()
     assert "Both sides use the bundled tables of the installed" in calcdsl("diff", "HEAD~1..HEAD").out
-    monkeypatch.setattr("calcdsl.review.trees.bundled_folder", lambda name: repo.folder / name)
+    monkeypatch.setattr("calcdsl.review.versions.trees.bundled_folder", lambda name: repo.folder / name)
     assert "row M24x2, column d_3: " in calcdsl("diff", "HEAD~1..HEAD").out
 
 

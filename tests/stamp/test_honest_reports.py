@@ -12,7 +12,6 @@ from sheet_helpers import SHEETS, calcdsl, result_of
 from calcdsl import language as languages
 from calcdsl import load
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.values.evaluator import OPERATIONS
 from calcdsl.render import pdf
 from calcdsl.render.compose.context import Context
 from calcdsl.stamp.format import DECISIVE_WORDS

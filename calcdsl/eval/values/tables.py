@@ -1,19 +1,11 @@
 """Tables and rows as values."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from calcdsl.eval.file_table import FileTable
-from calcdsl.eval.terms import Term
-from calcdsl.eval.values.evaluator import Evaluator, Value, operation, single
-
-
-def gather(values: Value, positions: Value) -> Value:
-    """The elements of a list at `positions`, which are single or a list and count from 0."""
-    if values.shape[1] == 1:
-        return single(values[:, 0].take(positions))
-    return values[positions, np.arange(values.shape[1])]
+from calcdsl.eval.ir.file_table import FileTable
+from calcdsl.eval.values.shapes import Value, gather, has_elements, positions_up_to
 
 
 @dataclass(eq=False)
@@ -59,56 +51,17 @@ class Row:
         return self.table.take(np.reshape(self.position, (1, 1)))
 
 
-def positions_up_to(length: int) -> Value:
-    return np.arange(length).reshape(-1, 1)
-
-
 def whole_file(file: FileTable) -> Table:
     return Table(file, positions_up_to(len(file)), {})
 
 
-@operation("file")
-def _file(ev: Evaluator, term: Term) -> Value:
-    return whole_file(term.data)
+def rows_of(value: Value) -> Value:
+    """A table as the list of its rows, and a list as it is."""
+    return value.rows if isinstance(value, Table) else value
 
 
-@operation("table", "extend")
-def _made(ev: Evaluator, term: Term) -> Value:
-    values = ev.whole(term)
-    base = values[0] if term.op == "extend" else None
-    lists = [base.rows, *values[1:]] if base else values
-    ev.same_length(term.args, lists)
-    length = next(len(value) for value in lists if np.ndim(value) == 2)
-    columns = {
-        name: value if np.ndim(value) == 2 else np.broadcast_to(value, (length, np.size(value)))
-        for name, value in zip(term.data, values[-len(term.data) :], strict=True)
-    }
-    if base:
-        return replace(base, computed=base.computed | columns)
-    return Table(None, positions_up_to(length), columns)
-
-
-def _from_file(ev: Evaluator, term: Term, file: FileTable, rows: Value) -> Value:
-    column = file.values(term.data)
-    values = single(column.take(rows))
-    ev.effort.spend(np.size(values), term.span)
-    if column.dtype != object and (np.size(values) < len(column) or np.isnan(column).any()):
-        ev.refuse(np.isnan(values), term, lambda pick: file.bad_cell(term.data, int(pick(rows))))
-    return values
-
-
-@operation("column")
-def _column(ev: Evaluator, term: Term) -> Value:
-    table: Table = ev.value(term.args[0])
-    if table.file is None or term.data in table.computed:
-        return table.computed[term.data]
-    return _from_file(ev, term, table.file, table.rows)
-
-
-@operation("cell")
-def _cell(ev: Evaluator, term: Term) -> Value:
-    row: Row = ev.value(term.args[0])
-    table, position = row.table, row.position
-    if table.file is None or term.data in table.computed:
-        return gather(table.computed[term.data], position)
-    return _from_file(ev, term, table.file, gather(table.rows, position))
+def take(value: Value, positions: Value) -> Value:
+    """Of a list or a table: one element or row, or a list of them."""
+    if isinstance(value, Table):
+        return value.take(positions) if has_elements(positions) else Row(value, positions)
+    return gather(value, positions)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.outcome import Outcome
-from calcdsl.eval.program import Picture, Quantity
 from calcdsl.fingerprint import fingerprint
 from calcdsl.language import Language, language
 from calcdsl.render.compose import appendices
@@ -26,7 +26,7 @@ def compose(outcome: Outcome, lang: str | Language | None = None) -> Document:
     settings = main.settings
     context = Context(outcome, lang if isinstance(lang, Language) else language(lang or settings.lang))
     with np.errstate(all="ignore"):
-        blocks = list(blocks_of(context, main, main.tree.statements))
+        blocks = list(blocks_of(context, main.body))
         blocks += list(appendices.summary(context, blocks))
         blocks += appendices.tolerances(context)
         blocks += _borrowed(context)
@@ -55,7 +55,7 @@ def _borrowed(context: Context) -> Iterator[Block]:
         yield Heading(
             2, "", context.phrase("from_sheet", sheet=context.relative(module.path)), f"borrowed-{count}"
         )
-        yield from blocks_of(context, module, statements)
+        yield from blocks_of(context, statements)
 
 
 def _overridden(context: Context, quantity: Quantity) -> Text:
@@ -91,7 +91,7 @@ def _house_style(outcome: Outcome) -> HouseStyle:
     if "logo" in paths:
         from calcdsl.files.images import read_image
 
-        logo = image_of(Picture(*read_image(loader.read(paths["logo"]), paths["logo"])))
+        logo = image_of(*read_image(loader.read(paths["logo"]), paths["logo"]))
     css, template = (
         loader.text(paths[name])[0].text if name in paths else "" for name in ("css", "template")
     )

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 
-from calcdsl.eval.program import Quantity
-from calcdsl.eval.verdicts.cases import PASS
-from calcdsl.eval.verdicts.checks import CheckOutcome
-from calcdsl.eval.verdicts.tolerance import SAMPLES, SEED
+from calcdsl.eval.builtins.lists import LIST
+from calcdsl.eval.ir.statements import Citation, Quantity
+from calcdsl.eval.ir.terms import File, Literal
+from calcdsl.eval.run.cases import PASS
+from calcdsl.eval.run.checks import CheckOutcome
+from calcdsl.eval.run.tolerance import SAMPLES, SEED
 from calcdsl.render.compose.checks import utilisation_of
 from calcdsl.render.compose.context import NOTHING, Context
 from calcdsl.render.compose.numbers import rounded
-from calcdsl.render.compose.outline import is_named_cell
+from calcdsl.render.compose.outline import row_read_by
 from calcdsl.render.compose.quantity_tables import description_of, without_empty_columns
+from calcdsl.render.compose.substitution import to_digits
 from calcdsl.render.compose.symbols import alphabetical
-from calcdsl.render.compose.working import to_digits
 from calcdsl.render.document import (
     Block,
     Check,
@@ -27,7 +29,6 @@ from calcdsl.render.document import (
     TableRow,
     Text,
 )
-from calcdsl.syntax import nodes as n
 
 _FEW_SYMBOLS = 8
 
@@ -61,7 +62,7 @@ def summary(context: Context, body: list[Block]) -> Iterator[Block]:
         passed = bool((run.verdicts == PASS).all())
         if (link := context.link(statement)) and (run.failed or not passed):
             share = utilisation_of(context, run.highest_utilisation, passed)
-            label = context.text(statement.words, context.main)
+            label = context.text(statement.words)
             count = str(int((run.verdicts == PASS).sum()))
             tally = context.phrase("passing_cases", passed=count, count=str(run.count))
             rows.append(
@@ -99,20 +100,20 @@ def tolerances(context: Context) -> Iterator[Block]:
 
 
 def _expectation_row(context: Context, judged: CheckOutcome) -> TableRow:
-    term, statement = judged.criterion.term, judged.criterion.statement
+    term, statement = judged.criterion.term, judged.criterion
     left, right = term.args[:2]
-    working, printer = context.working(), context.printer
-    type_ = left.type._replace(unit=right.type.unit or left.type.unit)
-    typed = right.args[0] if right.op == "list" else right
-    digits = len(typed.data.digits.strip("-0.").replace(".", "")) + 1 if typed.op == "literal" else 0
-    computed = context.value_math(working.value(left), type_, min(max(digits, context.digits(None)), 15))
+    subst, printer = context.substitution(), context.printer
+    type_ = left.type.but(unit=right.type.number.unit or left.type.number.unit)
+    typed = right.args[0] if right.calls(LIST) else right
+    digits = len(typed.digits.strip("-0.").replace(".", "")) + 1 if isinstance(typed, Literal) else 0
+    computed = context.value_math(subst.value(left), type_, min(max(digits, context.digits(None)), 15))
     published: Text = (printer.math(right),)
-    if statement.tolerance:
+    if statement.syntax.tolerance:
         published += (
             " ± ",
-            printer.math(to_digits(working.leaf(term.args[2]), 4)) if not term.args[2].type.is_list else "…",
+            printer.math(to_digits(subst.leaf(term.args[2]), 4)) if not term.args[2].type.is_list else "…",
         )
-    remark = context.text(statement.words, context.main)
+    remark = context.text(statement.words)
     cells = ((printer.math(left),), (computed,), published, (printer.truth(judged.passed),), remark)
     return TableRow(cells, marked=not judged.passed)
 
@@ -130,14 +131,10 @@ def _origin_of(context: Context, quantity: Quantity) -> Inline:
     """The equation that gives a quantity, the table that prints it, or the source that it is read from."""
     if quantity.is_input:
         return context.words["assumed" if quantity.options.assumed else "input"]
-    statements = [quantity.statement]
-    if isinstance(quantity.statement, n.Unknown):
-        statements += (system.statement for system in quantity.needs)
-    if shown := context.outline.shown_in.get(quantity):
-        statements.append(shown)
+    statements = filter(None, [quantity, quantity.parent, context.outline.shown_in.get(quantity)])
     if link := next(filter(None, map(context.link, statements)), None):
         return link
-    if is_named_cell(quantity) and (file := context.outcome.values[quantity.term.args[0].data].table.file):
+    if (row := row_read_by(quantity)) and (file := context.outcome.values[row].table.file):
         return context.cite_table(file)
     return NOTHING
 
@@ -150,9 +147,7 @@ def symbols(context: Context) -> Iterator[Block]:
         symbol = context.symbol(quantity, linked=True)
         return TableRow(((symbol,), context.unit(quantity.unit), description_of(context, quantity), (where,)))
 
-    quantities = [
-        q for q in context.main.quantities.values() if q.type.kind == "number" and q.statement.words
-    ]
+    quantities = [q for q in context.main.quantities.values() if q.type.kind == "number" and q.syntax.words]
     has_sections = any(place.kind == "section" for place in context.outline.places.values())
     if quantities and (has_sections or len(quantities) > _FEW_SYMBOLS):
         yield heading(context, "symbols")
@@ -162,12 +157,11 @@ def symbols(context: Context) -> Iterator[Block]:
 
 
 def sources(context: Context) -> Iterator[Block]:
-    for key, statement in context.main.labels.items():
-        if isinstance(statement, n.Citation):
-            context.reference(key, context.main)
+    for source in context.main.checked(Citation):
+        context.cite(source, (source.description,))
     for quantity in context.main.quantities.values():
-        if quantity.term.op == "file":
-            context.cite_table(quantity.term.data)
+        if isinstance(quantity.term, File):
+            context.cite_table(quantity.term.table)
     if context.sources:
         yield heading(context, "sources")
         yield SourceList(tuple(context.sources.values()))

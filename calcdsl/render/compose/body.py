@@ -3,117 +3,102 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby
-from typing import Any
+from typing import Any, assert_never
 
-from calcdsl.eval.options import read_options
-from calcdsl.eval.program import CasesExhibit, Module, Picture, PlotExhibit, ShowExhibit
+from calcdsl.eval.ir import statements as s
+from calcdsl.eval.ir.terms import File
 from calcdsl.render.compose.appendices import paragraph
 from calcdsl.render.compose.case_tables import cases_table
 from calcdsl.render.compose.checks import check_block
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.data_tables import show_table
-from calcdsl.render.compose.equations import function_equation, quantity_equation, system_equations
+from calcdsl.render.compose.equations import function_equation, quantity_equation, system_equation
+from calcdsl.render.compose.outline import Place
 from calcdsl.render.compose.plots import chart_of
 from calcdsl.render.compose.quantity_tables import listed_quantities
 from calcdsl.render.document import Block, Figure, Heading, Image, Prose, Text
-from calcdsl.syntax import nodes as n
 
 _BEFORE_UNIT = re.compile(r"(?<=[0-9]) (?=%|°C|(?:[kMG]?(?:Pa|N|W)|[cmμ]?m|kg|K)\b)")
 
 
-def blocks_of(context: Context, module: Module, statements: Iterable[n.Statement]) -> Iterator[Block]:
-    places = context.outline.places
-    checks = {criterion.statement: judged for criterion, judged in context.outcome.criteria.items()}
-
-    def is_row(statement: n.Statement) -> bool:
-        return statement in places and places[statement].kind == "row"
-
-    printed = (s for s in statements if s in places or isinstance(s, n.Prose) or _describes_file(module, s))
-    for in_table, group in groupby(printed, key=is_row):
-        if in_table:
-            names = (statement.name.name for statement in group if isinstance(statement, n.Definition))
-            yield listed_quantities(context, [module.quantities[name] for name in names])
-            continue
-        for statement in group:
-            if isinstance(statement, n.Criterion):
-                yield check_block(context, checks[statement])
-            else:
-                yield from _blocks(context, module, statement)
+def blocks_of(context: Context, statements: Iterable[s.Statement]) -> Iterator[Block]:
+    rows: list[s.Quantity] = []
+    for statement in statements:
+        place = context.outline.places.get(statement)
+        if isinstance(statement, s.Quantity) and place and place.kind == "row":
+            rows.append(statement)
+        elif place or isinstance(statement, s.Prose) or _describes_file(statement):
+            if rows:
+                yield listed_quantities(context, rows)
+            rows = []
+            yield from _blocks(context, statement, place or Place("", "", ""))
+    if rows:
+        yield listed_quantities(context, rows)
 
 
-def _describes_file(module: Module, statement: n.Statement) -> bool:
-    if not isinstance(statement, n.Definition):
-        return False
-    quantity = module.quantities[statement.name.name]
-    return quantity.term.op == "file" and bool(statement.words) and not quantity.options.hidden
+def _describes_file(statement: s.Statement) -> bool:
+    is_file = isinstance(statement, s.Quantity) and isinstance(statement.term, File)
+    return is_file and bool(statement.syntax.words) and not statement.options.hidden
 
 
-def _blocks(context: Context, module: Module, statement: n.Statement) -> Iterator[Block]:
-    place = context.outline.places.get(statement)
+def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[Block]:
     match statement:
-        case n.Prose():
-            yield _prose(context, module, statement)
-        case n.Heading() if place:
-            yield Heading(
-                place.number.count(".") + 1, place.number, context.text(statement.words, module), place.anchor
-            )
-        case n.Definition() if place:
-            yield quantity_equation(context, module.quantities[statement.name.name])
-        case n.Definition():
-            quantity = module.quantities[statement.name.name]
-            cited = [context.cite_table(quantity.term.data)]
-            cited += [link for key in quantity.options.source for link in context.reference(key.name, module)]  # type: ignore[misc]
+        case s.Quantity(term=File(table=table)):
+            links = context.cite_table(table), *context.citations(statement)
             yield paragraph(
-                (
-                    *context.text(statement.words, module),
-                    *(part for link in cited for part in (" ", link)),
-                    ".",
-                )
+                (*context.text(statement.words), *(part for link in links for part in (" ", link)), ".")
             )
-        case n.Function():
-            yield function_equation(context, module.functions[statement.name.name])
-        case n.Solve():
-            introduction = context.text(statement.words, module)
-            for note in context.source_notes(read_options(statement).source, module):
+        case s.Quantity():
+            yield quantity_equation(context, statement)
+        case s.Criterion():
+            yield check_block(context, context.outcome.criteria[statement])
+        case s.Prose():
+            yield _prose(context, statement)
+        case s.Heading():
+            yield Heading(
+                place.number.count(".") + 1, place.number, context.text(statement.words), place.anchor
+            )
+        case s.Function():
+            yield function_equation(context, statement)
+        case s.System():
+            introduction = context.text(statement.words)
+            for note in context.source_notes(statement):
                 introduction += (". " if introduction else "", *note)
-            first, *others = system_equations(context, module, statement)
+            first, *others = [system_equation(context, equation) for equation in statement.equations]
             # As a part of the first equation, it cannot be left alone at the foot of a page.
             parts = [text for text in (introduction, first.description) if text]
             yield replace(first, description=listed(parts, " – "))
             yield from others
-            unknowns = [module.quantities[unknown.name.name] for unknown in statement.unknowns]
-            yield listed_quantities(context, unknowns, (context.words["solution"],))
+            yield listed_quantities(context, statement.unknowns, (context.words["solution"],))
+        case s.Show():
+            yield show_table(context, statement)
+        case s.Cases():
+            yield cases_table(context, statement)
+        case s.Plot():
+            caption = context.caption(statement)
+            yield Figure(chart_of(context, statement), place.number, caption, place.anchor)
+        case s.Figure():
+            image = image_of(statement.media_type, statement.data)
+            yield Figure(
+                image, place.number, context.text(statement.words), place.anchor, statement.syntax.width
+            )
+        case s.Equation() | s.Use() | s.Citation() | s.Broken():
+            raise AssertionError("the outline gives it no place of its own")
         case _:
-            yield _exhibit(context, statement)
+            assert_never(statement)
 
 
-def _prose(context: Context, module: Module, statement: n.Prose) -> Prose:
+def _prose(context: Context, statement: s.Prose) -> Prose:
     markdown: list[str] = []
     inserts: list[Text] = []
-    for part in statement.words.parts if statement.words else ():
+    for part in statement.words:
         if isinstance(part, str):
             markdown.append(_BEFORE_UNIT.sub("\u00a0", part))
         else:
             markdown.append(f"\ue000{len(inserts)}\ue001")
-            inserts.append(context.insert(part, module))
+            inserts.append((context.inline(part),))
     return Prose("".join(markdown), tuple(inserts))
 
 
-def _exhibit(context: Context, statement: n.Statement) -> Block:
-    exhibit = context.main.exhibits[statement]
-    if isinstance(exhibit, ShowExhibit):
-        return show_table(context, statement, exhibit)
-    if isinstance(exhibit, CasesExhibit):
-        return cases_table(context, statement, exhibit)
-    place, caption = context.outline.places[statement], context.text(statement.words, context.main)
-    if isinstance(exhibit, PlotExhibit):
-        caption = context.cited(caption, exhibit.options.source, context.main)
-        return Figure(chart_of(context, statement, exhibit), place.number, caption, place.anchor)
-    assert isinstance(statement, n.Figure)
-    return Figure(image_of(exhibit), place.number, caption, place.anchor, statement.width)
-
-
-def image_of(picture: Picture) -> Image:
-    media_type: Any = picture.media_type
-    return Image(media_type, picture.data)
+def image_of(media_type: Any, data: bytes) -> Image:
+    return Image(media_type, data)

@@ -4,25 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from calcdsl.eval.program import CasesExhibit, Quantity, ShowExhibit, ancestors
+from calcdsl.eval.ir.program import ancestors
+from calcdsl.eval.ir.statements import Cases, Quantity, Show, Statement
+from calcdsl.eval.ir.terms import File
+from calcdsl.eval.run.cases import ERROR, FAIL, ROW_VERDICTS, CaseRun
 from calcdsl.eval.values import tables
-from calcdsl.eval.verdicts.cases import ERROR, FAIL, ROW_VERDICTS, CaseRun
 from calcdsl.render.compose.checks import utilisation_of
 from calcdsl.render.compose.context import NOTHING, Context, listed
 from calcdsl.render.compose.data_tables import Filled, numbered_table, of_quantity, of_table, selection_notes
-from calcdsl.render.compose.formula import EQUALS
+from calcdsl.render.compose.formula import equal
 from calcdsl.render.compose.outline import converted
 from calcdsl.render.compose.quantity_tables import description_of, needs_symbol
 from calcdsl.render.document import Column, Stamp, Table, TableRow, Text
-from calcdsl.render.mathtree import Row
-from calcdsl.syntax import nodes as n
 
 _MOST_CASE_NOTES = 30
 _INPUT_DIGITS = 10
 
 
-def cases_table(context: Context, statement: n.Statement, cases: CasesExhibit) -> Table:
-    run, options, words = context.outcome.cases[statement], cases.options, context.words
+def cases_table(context: Context, cases: Cases) -> Table:
+    run, options, words = context.outcome.cases[cases], cases.options, context.words
     table, verdicts = context.outcome.values[cases.table], run.verdicts
     filled = of_table(context, table, cases.table.type, options._replace(digits=None), inputs=True)
     filled += [of_quantity(context, quantity, run.results[quantity], options) for quantity in cases.shown]
@@ -45,14 +45,14 @@ def cases_table(context: Context, statement: n.Statement, cases: CasesExhibit) -
         filled.append(Filled(Column((words["verdict"],), "center"), stamps))
     notes = _case_notes(context, run) + _unshown_inputs(context, table, cases)
     notes += selection_notes(context, cases.table)
-    shown = numbered_table(context, statement, options, filled, notes, [table.file], run.governing)
+    shown = numbered_table(context, cases, filled, notes, [table.file], run.governing)
     rows = tuple(
         TableRow(((str(at),), *row.cells), marked=row.marked) for at, row in enumerate(shown.rows, 1)
     )
     return replace(shown, columns=(Column((words["number"],), "right"), *shown.columns), rows=rows)
 
 
-def _unshown_inputs(context: Context, table: tables.Table, cases: CasesExhibit) -> list[Text]:
+def _unshown_inputs(context: Context, table: tables.Table, cases: Cases) -> list[Text]:
     """A column that sets an input is never left out without a word."""
     printed, inputs = {column.name for column in cases.options.columns}, context.main.inputs
     if not printed:
@@ -74,7 +74,7 @@ def _unshown_inputs(context: Context, table: tables.Table, cases: CasesExhibit) 
         symbol = context.symbol(quantity, linked=True)
         if len(values) and (values == values[0]).all():
             value = context.value_math(values[0], quantity.type, _INPUT_DIGITS)
-            common.append((Row((symbol, EQUALS, value)),))
+            common.append(equal(symbol, value))
         else:
             further.append(
                 (symbol,) if needs_symbol(context, quantity) else description_of(context, quantity)
@@ -83,12 +83,11 @@ def _unshown_inputs(context: Context, table: tables.Table, cases: CasesExhibit) 
     return notes + [context.phrase(key, inputs=text) for key, text in groups.items() if text]
 
 
-def _prints_these_rows(context: Context, statement: n.Statement, table: tables.Table) -> bool:
-    show = context.main.exhibits[statement]
-    if not isinstance(show, ShowExhibit) or show.options.columns:
+def _prints_these_rows(context: Context, show: Statement, table: tables.Table) -> bool:
+    if not isinstance(show, Show) or show.options.columns:
         return False
     term = converted(show.values[0]).term
-    return term.op == "file" and term.data is table.file
+    return isinstance(term, File) and term.table is table.file
 
 
 def _case_notes(context: Context, run: CaseRun) -> list[Text]:
@@ -99,7 +98,7 @@ def _case_notes(context: Context, run: CaseRun) -> list[Text]:
     for row in np.flatnonzero(verdicts)[:_MOST_CASE_NOTES]:
         if verdicts[row] == FAIL:
             failed = [check for check, rows in run.failed.items() if rows[row]]
-            labels = (context.text(check.statement.words, context.main) or (check.label,) for check in failed)
+            labels = (context.text(check.words) or (check.label,) for check in failed)
             notes.append(context.phrase("failing_case", case=str(row + 1), checks=listed(labels, "; ")))
         elif verdicts[row] == ERROR:
             message = context.portable(run.faults.problem(row).message)

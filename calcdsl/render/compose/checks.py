@@ -5,19 +5,19 @@ from math import floor, log10
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.program import Quantity
-from calcdsl.eval.terms import Term
-from calcdsl.eval.values.conditions import band
-from calcdsl.eval.verdicts.checks import CheckOutcome, outcome_of
-from calcdsl.eval.verdicts.judge import subject
-from calcdsl.eval.verdicts.tolerance import WorstCase
+from calcdsl.eval.builtins.logic import AND, BAND, NOT, OR, band
+from calcdsl.eval.ir.statements import Quantity
+from calcdsl.eval.ir.terms import Call, Compare, Known, Term
+from calcdsl.eval.run.checks import CheckOutcome, outcome_of
+from calcdsl.eval.run.judge import subject
+from calcdsl.eval.run.tolerance import WorstCase
 from calcdsl.render.compose.context import Context, listed
-from calcdsl.render.compose.formula import EQUALS, joined
-from calcdsl.render.compose.notes import condition_numbers, link_truths, origin_notes
+from calcdsl.render.compose.formula import EQUALS, equal, joined
+from calcdsl.render.compose.notes import condition_numbers, is_put_in, link_truths, origin_notes
 from calcdsl.render.compose.numbers import rounded
-from calcdsl.render.compose.working import Branch, Working
+from calcdsl.render.compose.substitution import Branch, Substitution
 from calcdsl.render.document import Check, Text, Utilisation
-from calcdsl.render.mathtree import Math, Row
+from calcdsl.render.mathtree import Math
 
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 _MOST_NAMED_ELEMENTS = 60
@@ -36,52 +36,52 @@ def utilisation_of(context: Context, ratio: float | None, passed: bool) -> Utili
     return Utilisation(ratio, f"{context.language.number(f'{whole}.{rest or 0}')}\u00a0%")
 
 
-def _as_chain(working: Working, term: Term) -> Term:
+def _as_chain(subst: Substitution, term: Term) -> Term:
     """A band as the comparison with its two limits."""
     value, centre, _ = term.args
-    allowed, middle = band(working.ev, term)[2], working.value(centre)
-    type_ = (value if centre.type.zero else centre).type
-    low, high = (Term("known", (), type_, centre.span, middle + sign * allowed) for sign in (-1, 1))
-    return Term("compare", (low, value, high), term.type, term.span, ("<=", "<="))
+    allowed, middle = band(subst.ev, term)[2], subst.value(centre)
+    type_ = (value if centre.type.number.zero else centre).type
+    low, high = (Known(type_, centre.span, middle + sign * allowed) for sign in (-1, 1))
+    return Compare(("<=", "<="), (low, value, high), term.type, term.span)
 
 
 def numbers_of(context: Context, judged: CheckOutcome) -> Math | None:
     """A comparison that fails is printed with the sign that is true."""
-    working, term = context.working(judged.values), subject(judged.criterion.term)
-    term = _as_chain(working, term) if term.op == "band" else term
-    if term.op not in ("compare", "and", "or", "not"):
+    subst, term = context.substitution(judged.values), subject(judged.criterion.term)
+    term = _as_chain(subst, term) if term.calls(BAND) else term
+    if not (isinstance(term, Compare) or term.calls(AND, OR, NOT)):
         return None
     digits = context.digits(judged.criterion.options.digits)
-    numbers = condition_numbers(context, working, Branch(term, judged.passed, judged.governing), digits)
-    return context.printer.math(_as_facts(working, numbers)) if numbers else None
+    numbers = condition_numbers(context, subst, Branch(term, judged.passed, judged.governing), digits)
+    return context.printer.math(_as_facts(subst, numbers)) if numbers else None
 
 
-def _as_facts(working: Working, numbers: Term) -> Term:
+def _as_facts(subst: Substitution, numbers: Term) -> Term:
     """Only what is true is printed: of alternatives the one that holds, else each with its true sign."""
-    if numbers.op == "compare" and all(arg.op == "literal" for arg in numbers.args):
-        truths = zip(numbers.data, link_truths(working, numbers), strict=True)
+    if is_put_in(numbers):
+        truths = zip(numbers.relations, link_truths(subst, numbers), strict=True)
         relations = tuple(relation if holds else _OPPOSITES[relation] for relation, holds in truths)
-        return Term("compare", numbers.args, numbers.type, numbers.span, relations)
-    if numbers.op not in ("and", "or"):
+        return Compare(relations, numbers.args, numbers.type, numbers.span)
+    if not numbers.calls(AND, OR):
         return numbers
-    if numbers.op == "or":
+    if numbers.calls(OR):
         for side in numbers.args:
-            if _is_true(working, side):
-                return _as_facts(working, side)
-    facts = tuple(_as_facts(working, side) for side in numbers.args)
-    return Term("and", facts, numbers.type, numbers.span)
+            if _is_true(subst, side):
+                return _as_facts(subst, side)
+    facts = tuple(_as_facts(subst, side) for side in numbers.args)
+    return Call(AND, facts, numbers.type, numbers.span)
 
 
-def _is_true(working: Working, numbers: Term) -> bool:
+def _is_true(subst: Substitution, numbers: Term) -> bool:
     try:
-        return bool(np.all(working.value(numbers)))
+        return bool(np.all(subst.value(numbers)))
     except Problem:
         return False
 
 
 def _side_notes(context: Context, judged: CheckOutcome) -> list[Text]:
     """Works out each side that is a formula."""
-    working, notes = context.working(judged.values), []
+    subst, notes = context.substitution(judged.values), []
     pending = [subject(judged.criterion.term)]
     digits = context.digits(judged.criterion.options.digits)
     # As many digits as it takes to see that the limit is not just met.
@@ -93,22 +93,21 @@ def _side_notes(context: Context, judged: CheckOutcome) -> list[Text]:
         digits += 1
     while pending:
         term = pending.pop(0)
-        if term.op in ("compare", "band", "and", "or", "not"):
+        if isinstance(term, Compare) or term.calls(BAND, AND, OR, NOT):
             pending += term.args
         elif term.type.kind == "number" and term.args:
             try:
-                result, numbers = working.leaf(term, judged.governing), working.put_in(term, judged.governing)
+                result, numbers = subst.leaf(term, judged.governing), subst.put_in(term, judged.governing)
             except Problem:
                 continue
-            if numbers.args and result.op == "unrounded":
-                value, unit, _ = result.data
+            if numbers.args and isinstance(result, Known) and result.unit:
+                value, unit = result.value, result.unit
                 steps = [
-                    context.printer.math(part)
-                    for part in (term, working.giving(numbers, value, unit, digits))
+                    context.printer.math(part) for part in (term, subst.giving(numbers, value, unit, digits))
                 ]
                 steps.append(context.value_math(value, term.type, digits))
                 notes.append((joined(dict.fromkeys(steps), EQUALS),))
-    return notes + origin_notes(context, working, judged.criterion.term)
+    return notes + origin_notes(context, subst, judged.criterion.term)
 
 
 def _element_notes(context: Context, judged: CheckOutcome) -> list[Text]:
@@ -127,7 +126,7 @@ def _element_notes(context: Context, judged: CheckOutcome) -> list[Text]:
 def _tolerance_notes(context: Context, judged: CheckOutcome, worst: WorstCase) -> list[Text]:
     def at_its_worst(quantity: Quantity, value: float) -> Text:
         shown = context.value_math(value, quantity.type, context.digits(None) + 1)
-        return (Row((context.symbol(quantity, linked=True), EQUALS, shown)),)
+        return equal(context.symbol(quantity, linked=True), shown)
 
     notes = [
         context.phrase(
@@ -146,14 +145,14 @@ def _tolerance_notes(context: Context, judged: CheckOutcome, worst: WorstCase) -
 
 def check_block(context: Context, judged: CheckOutcome) -> Check:
     criterion = judged.criterion
-    place, is_check = context.outline.places[criterion.statement], criterion.keyword == "check"
+    place, is_check = context.outline.places[criterion], criterion.keyword == "check"
     notes = _side_notes(context, judged) + _element_notes(context, judged)
     if judged.worst:
         notes += _tolerance_notes(context, judged, judged.worst)
-    label = context.text(criterion.statement.words, context.main)
+    label = context.text(criterion.words)
     label = label or (context.words["check" if is_check else "validity"],)
     return Check(
-        context.cited(label, criterion.options.source, context.main),
+        context.cited(label, criterion),
         context.printer.math(subject(criterion.term)),
         numbers_of(context, judged),
         "none" if not is_check else "pass" if judged.passed else "fail",

@@ -3,27 +3,37 @@
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from calcdsl.eval.file_table import FileTable
+from calcdsl.eval.ir import statements
+from calcdsl.eval.ir.file_table import FileTable
+from calcdsl.eval.ir.statements import (
+    Citation,
+    Function,
+    Module,
+    Quantity,
+    Statement,
+    Word,
+    function_in,
+    quantity_in,
+)
+from calcdsl.eval.ir.terms import Field, File, Term
+from calcdsl.eval.ir.types import Type, display_unit
 from calcdsl.eval.outcome import Outcome
-from calcdsl.eval.program import Function, Instance, Module, Quantity
-from calcdsl.eval.terms import Term
-from calcdsl.eval.types import Type, display_unit
-from calcdsl.eval.values.evaluator import Effort, Value
+from calcdsl.eval.values.evaluator import Values
+from calcdsl.eval.values.monitor import Effort
+from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
 from calcdsl.render.compose.formula import Printer
 from calcdsl.render.compose.numbers import measure_math, rounded, unit_math
 from calcdsl.render.compose.outline import Outline, owner_of
-from calcdsl.render.compose.sketch import sketch
+from calcdsl.render.compose.substitution import LONGEST_WRITTEN_LIST, Substitution, typed_literal
 from calcdsl.render.compose.symbols import symbol_math
-from calcdsl.render.compose.working import LONGEST_WRITTEN_LIST, Working, typed_literal
 from calcdsl.render.document import Inline, Link, Text
 from calcdsl.render.mathtree import Letters, Linked, Math, Row
-from calcdsl.syntax import nodes as n
 from calcdsl.units.unit import Unit
 
 NOTHING = "–"
@@ -35,12 +45,15 @@ def listed(texts: Iterable[Text], between: str = ", ") -> Text:
 
 
 class Context:
-    def __init__(self, outcome: Outcome, language: Language) -> None:
+    def __init__(self, outcome: Outcome, language: Language, is_placed: bool = True) -> None:
+        """Unless `is_placed`, nothing has a number or a link, and the sheet may have errors."""
         self.outcome = outcome
         self.main = outcome.program.main
         self.language = language
         self.words = language.compose
-        self.outline = Outline(outcome.program)
+        self.outline = Outline()
+        if is_placed:
+            self.outline.fill(outcome.program)
         self.printer = Printer(language, self._name_of)
         self.numbers_printer = Printer(language, self._name_of, bare=self.main.settings.numbers != "units")
         self.sources: dict[object, tuple[str, Text, str]] = {}
@@ -50,7 +63,7 @@ class Context:
         self._owners: dict[str, set[object]] = defaultdict(set)
         for owner, terms in self.outline.cells.items():
             for term in terms:
-                self._owners[term.data].add(owner)
+                self._owners[term.name].add(owner)
 
     def phrase(self, key: str, /, **slots: Inline | Text) -> Text:
         parts: list[Inline] = []
@@ -59,14 +72,14 @@ class Context:
             parts += filling if isinstance(filling, tuple) else [filling]
         return tuple(part for part in parts if part != "")
 
-    def working(self, values: dict[Quantity, Value] | None = None, system: str = "units") -> Working:
+    def substitution(self, values: Values | None = None, system: str = "units") -> Substitution:
         nominal, settings = self.outcome.values, self.outcome.settings
 
         def typed(quantity: Quantity) -> Term | None:
             moved = values is not None and quantity.is_input and np.any(values[quantity] != nominal[quantity])
             return None if moved else typed_literal(quantity, settings)
 
-        return Working(values or nominal, typed, self._effort, system)
+        return Substitution(values or nominal, typed, self._effort, system)
 
     def digits(self, own: int | None) -> int:
         return own or self.main.settings.digits
@@ -74,21 +87,23 @@ class Context:
     def symbol(self, named: Quantity | Function, linked: bool = False) -> Math:
         if named not in self._symbols:
             math = self._symbol(named)
-            place = self.outline.places.get(named.statement) if is_named(named) else None
+            place = self.outline.places.get(named)
             self._symbols[named] = math, Linked(math, place.anchor) if place else math
         return self._symbols[named][linked]
 
     def _symbol(self, named: Quantity | Function) -> Math:
-        if isinstance(named, Quantity) and not is_named(named):
+        if isinstance(named, Quantity) and not named.is_named:
             term = named.term
             return (
-                symbol_math(term.data, term.type.kind == "number")
-                if term.op in ("cell", "column")
+                symbol_math(term.name, term.type.kind == "number")
+                if isinstance(term, Field)
                 else self.printer.math(term)
             )
         is_number = isinstance(named, Quantity) and named.type.kind == "number"
         math = symbol_math(named.options.symbol or named.name, is_number or bool(named.options.symbol))
-        namesakes = [module for module in self.outcome.program.modules if named.name in module.functions]
+        namesakes = [
+            m for m in self.outcome.program.modules if isinstance(m.declared.get(named.name), Function)
+        ]
         if named.module is self.main or (isinstance(named, Function) and len(namesakes) == 1):
             return math
         return Row((Letters(f"{self.sheet_name(named.module)}."), math))
@@ -101,16 +116,17 @@ class Context:
         return from_folder_of(self.main.path, path)
 
     def _name_of(self, term: Term) -> Math | None:
-        if isinstance(term.data, Quantity | Function):
-            return self.symbol(term.data, linked=True)
-        if isinstance(term.data, Instance):
-            return self.symbol(term.data.function, linked=True)
-        if term.op in ("cell", "column") and self._owners.get(term.data) == {owner_of(term)}:
+        if named := quantity_in(term) or function_in(term):
+            return self.symbol(named, linked=True)
+        if (
+            isinstance(term, Field)
+            and self._owners.get(term.name) == {owner_of(term)}
+            and quantity_in(term.owner)
+        ):
             # A column goes by its own name where nothing else in the report could be meant.
-            namesake = self.main.quantities.get(term.data)
-            same = namesake and namesake.term.op == term.op and namesake.term.data == term.data
-            if term.args[0].op == "quantity" and (same or not namesake):
-                return symbol_math(term.data, term.type.kind == "number")
+            other = namesake.term if (namesake := self.main.quantities.get(term.name)) else term
+            if isinstance(other, Field) and (other.name, other.type.rank) == (term.name, term.type.rank):
+                return symbol_math(term.name, term.type.kind == "number")
         return None
 
     def unit(self, unit: Unit) -> Text:
@@ -122,7 +138,7 @@ class Context:
 
     def value_math(self, value: Value, type_: Type, digits: int) -> Math:
         unit = display_unit(type_)
-        if np.ndim(value) < 2:
+        if not has_elements(value):
             if type_.kind != "number":
                 return self.printer.text(value) if type_.kind == "text" else self.printer.truth(value)
             return measure_math(rounded(float(unit.from_si(value)), digits), unit, self.language)
@@ -142,43 +158,40 @@ class Context:
         if typed and quantity.type.kind == "number":
             return self.printer.math(typed)
         digits = self.digits(
-            quantity.options.digits or getattr(quantity.term.data, "options", quantity.options).digits
+            quantity.options.digits or (quantity_in(quantity.term) or quantity).options.digits
         )
         return self.value_math(self.outcome.values[quantity], quantity.type, digits)
 
     def per_cent(self, share: float, digits: int = 3) -> str:
         return f"{self.language.number(rounded(100 * share, digits))}\u00a0%"
 
-    def text(self, words: n.Words | None, module: Module) -> Text:
-        parts = words.parts if words else ()
-        return tuple(
-            item
-            for part in parts
-            for item in ((part,) if isinstance(part, str) else self.insert(part, module))
+    def text(self, words: Sequence[Word]) -> Text:
+        return tuple(map(self.inline, words))
+
+    def inline(self, word: Word) -> Inline:
+        if isinstance(word, str):
+            return word
+        if isinstance(word, statements.Link):
+            return self._reference(word.target) or word.key.name
+        if not isinstance(word, Quantity):
+            return self.printer.math(word)
+        if word not in self.outcome.values:
+            return "…"
+        return (
+            str(self.outcome.values[word])
+            if word.type.kind == "text" and not word.type.is_list
+            else self.value_of(word)
         )
 
-    def insert(self, insert: n.Insert, module: Module) -> Text:
-        if isinstance(insert, n.InlineMath):
-            return (self.printer.math(sketch(insert.value, module)),)
-        if isinstance(insert, n.Reference):
-            return self.reference(insert.key.name, module)
-        quantity = module.live_values[insert.span]
-        if quantity.type.kind == "text" and not quantity.type.is_list:
-            return (str(self.outcome.values[quantity]),)
-        return (self.value_of(quantity),)
+    def _reference(self, target: Statement | None) -> Inline | None:
+        if isinstance(target, Citation):
+            return self.cite(target, (target.description,))
+        if isinstance(target, Quantity) and isinstance(target.term, File):
+            return self.cite_table(target.term.table)
+        link = self.link(target) if target else None
+        return link or (self.symbol(target, linked=True) if isinstance(target, Quantity | Function) else None)
 
-    def reference(self, key: str, module: Module) -> Text:
-        named = module.quantities.get(key) or module.functions.get(key)
-        statement = module.labels.get(key) or (named.statement if named else None)
-        if isinstance(statement, n.Citation) and statement.words:
-            return (self.cite(statement, (statement.words.plain,)),)
-        if isinstance(named, Quantity) and named.term.op == "file" and key not in module.labels:
-            return (self.cite_table(named.term.data),)
-        if statement and (link := self.link(statement)):
-            return (link,)
-        return (self.symbol(named, linked=True),) if named else (key,)
-
-    def link(self, statement: n.Statement) -> Link | None:
+    def link(self, statement: Statement) -> Link | None:
         place = self.outline.places.get(statement)
         if not place or not place.number:
             return None
@@ -203,14 +216,19 @@ class Context:
             return self.cite(table.name, (f"{self.table_title(table)} ({table.name}): {source}.",))
         return self.cite(table.data.file, self.phrase("data_file", file=table.name))
 
-    def cited(self, text: Text, keys: tuple[n.Name, ...], module: Module) -> Text:
-        """`text` with the numbers of its sources after it."""
-        references = listed(self.reference(key.name, module) for key in keys)
+    def citations(self, statement: Statement) -> list[Link]:
+        return [self.cite(source, (source.description,)) for source in statement.sources]
+
+    def cited(self, text: Text, statement: Statement) -> Text:
+        """`text` with the numbers of the statement's sources after it."""
+        references = listed((link,) for link in self.citations(statement))
         return (*text, "\u00a0", *references) if text and references else text or references
 
-    def source_notes(self, keys: tuple[n.Name, ...], module: Module) -> list[Text]:
-        references = listed(self.reference(key.name, module) for key in keys)
-        return [self.phrase("source", references=references)] if keys else []
+    def caption(self, statement: Statement) -> Text:
+        return self.cited(self.text(statement.words), statement)
+
+    def source_notes(self, statement: Statement) -> list[Text]:
+        return [self.phrase("source", references=self.cited((), statement))] if statement.sources else []
 
     def portable(self, message: str) -> str:
         """A message without the paths that depend on where it was run."""
@@ -218,7 +236,3 @@ class Context:
         for path in loader.files:
             message = message.replace(f"`{loader.display(path)}`", f"`{self.relative(path)}`")
         return message.replace("`", "")
-
-
-def is_named(named: Quantity | Function) -> bool:
-    return isinstance(named, Function) or named.module.quantities.get(named.name) is named

@@ -6,24 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calcdsl.eval.file_table import FileTable
-from calcdsl.eval.options import Options
-from calcdsl.eval.program import CasesExhibit, Quantity, ShowExhibit, ancestors
-from calcdsl.eval.types import Type, display_unit
+from calcdsl.eval.builtins.lists import INDEX
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.tables import FILTER, FIRST, REVERSE, SORT
+from calcdsl.eval.ir.file_table import FileTable
+from calcdsl.eval.ir.options import Options
+from calcdsl.eval.ir.program import ancestors
+from calcdsl.eval.ir.statements import Cases, Quantity, Show, quantity_in
+from calcdsl.eval.ir.terms import Field
+from calcdsl.eval.ir.types import Type, display_unit
 from calcdsl.eval.values import tables
-from calcdsl.eval.values.evaluator import Value
-from calcdsl.render.compose.context import NOTHING, Context, is_named
+from calcdsl.eval.values.shapes import Value
+from calcdsl.render.compose.context import NOTHING, Context
 from calcdsl.render.compose.notes import range_notes
 from calcdsl.render.compose.numbers import rounded, rounded_column
 from calcdsl.render.compose.outline import converted
 from calcdsl.render.compose.quantity_tables import description_of, quantity_row, quantity_table
 from calcdsl.render.compose.symbols import symbol_math
 from calcdsl.render.document import Column, Table, TableRow, Text
-from calcdsl.syntax import nodes as n
 
 _ALL_DIGITS = 15
 _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
-_PICKING = frozenset(("filter", "sort", "reverse", "slice", "index", "lookup", "first"))
 
 
 class Filled(NamedTuple):
@@ -68,10 +71,10 @@ def _filled(
 def _typed_in(context: Context, quantity: Quantity) -> tuple[FileTable | None, Sequence[str] | None]:
     """The file and its cells, where `quantity` is one of its columns."""
     term = converted(quantity).term
-    if term.op != "column" or term.args[0].op != "quantity":
+    if not (isinstance(term, Field) and term.type.is_list and (owner := quantity_in(term.owner))):
         return None, None
-    table: tables.Table = context.outcome.values[term.args[0].data]
-    cells = table.typed_cells(term.data)
+    table: tables.Table = context.outcome.values[owner]
+    cells = table.typed_cells(term.name)
     return (None, None) if cells is None else (table.file, cells)
 
 
@@ -86,7 +89,11 @@ def of_quantity(context: Context, quantity: Quantity, values: Value, options: Op
     cells = _typed_in(context, quantity)[1]
     term = converted(quantity).term
     # A column in another unit is computed, and would show the noise of the conversion.
-    as_typed = cells is not None and dict(term.args[0].type.columns)[term.data].unit == quantity.type.unit
+    as_typed = (
+        cells is not None
+        and isinstance(term, Field)
+        and dict(term.owner.type.columns)[term.name].number.unit == quantity.type.number.unit
+    )
     digits = None if not digits and (quantity.is_input or as_typed) else context.digits(digits)
     return _filled(context, _head_of(context, quantity), values, quantity.type, digits, cells)
 
@@ -109,7 +116,7 @@ def of_table(
         filled = _filled(context, head, values, column_type, digits, cells)
         if cells is not None and column_type.kind == "number":
             # A key such as 8.8 is a name, and a stray cell is shown as what it is.
-            is_key = name == type_.columns[0][0] and not column_type.unit and not namesake
+            is_key = name == type_.columns[0][0] and not column_type.number.unit and not namesake
             for at in range(len(cells)) if is_key else np.flatnonzero(np.isnan(values)):
                 filled.cells[at] = (cells[at] or NOTHING,)
         columns.append(filled)
@@ -118,32 +125,29 @@ def of_table(
 
 def numbered_table(
     context: Context,
-    statement: n.Statement,
-    options: Options,
+    statement: Show | Cases,
     filled: list[Filled],
     notes: list[Text],
     files: Iterable[FileTable | None],
     marked: int | None = None,
 ) -> Table:
     columns = [each.column for each in filled]
-    for at, head in enumerate(options.heads):
+    for at, head in enumerate(statement.options.heads):
         if head.value:
             columns[at] = Column((head.value,), columns[at].align, columns[at].unit)
     cells = zip(*(each.cells for each in filled), strict=True)
     rows = tuple(TableRow(row, marked=at == marked) for at, row in enumerate(cells))
-    return _numbered(context, statement, options, Table("data", tuple(columns), rows), notes, files)
+    return _numbered(context, statement, Table("data", tuple(columns), rows), notes, files)
 
 
 def _numbered(
     context: Context,
-    statement: n.Statement,
-    options: Options,
+    statement: Show | Cases,
     table: Table,
     notes: list[Text],
     files: Iterable[FileTable | None] = (),
 ) -> Table:
-    place, caption = context.outline.places[statement], context.text(statement.words, context.main)
-    caption = context.cited(caption, options.source, context.main)
+    place, caption = context.outline.places[statement], context.caption(statement)
     for file in dict.fromkeys(filter(None, files)):
         caption += ("\u00a0", context.cite_table(file))
     return Table(table.kind, table.columns, table.rows, place.number, caption, place.anchor, tuple(notes))
@@ -151,29 +155,26 @@ def _numbered(
 
 def selection_notes(context: Context, quantity: Quantity) -> list[Text]:
     """Says how rows were picked or ordered, where no equation does."""
-    picks = not is_named(quantity) and any(term.op in _PICKING for term in quantity.term.walk())
+    picking = FILTER, SORT, REVERSE, INDEX, LOOKUP, FIRST
+    picks = not quantity.is_named and any(term.calls(*picking) for term in quantity.term.walk())
     return [context.phrase("chosen_rows", table=context.printer.math(quantity.term))] if picks else []
 
 
 def _holds_cases(context: Context, table: Quantity) -> bool:
     """Whether a `cases` statement runs over this table, or over one made from it."""
-    exhibits = context.main.exhibits.values()
-    runs = [exhibit.table for exhibit in exhibits if isinstance(exhibit, CasesExhibit)]
-    return converted(table) in ancestors(runs)
+    return converted(table) in ancestors(cases.table for cases in context.main.checked(Cases))
 
 
-def show_table(context: Context, statement: n.Statement, show: ShowExhibit) -> Table:
+def show_table(context: Context, show: Show) -> Table:
     values, options, first = context.outcome.values, show.options, show.values[0]
     if first.type.columns:
         table = values[first].as_table() if first.type.kind == "row" else values[first]
         filled = of_table(context, table, first.type, options, inputs=_holds_cases(context, first))
-        return numbered_table(
-            context, statement, options, filled, selection_notes(context, first), [table.file]
-        )
+        return numbered_table(context, show, filled, selection_notes(context, first), [table.file])
     if first.type.is_list:
         filled = [of_quantity(context, quantity, values[quantity][:, 0], options) for quantity in show.values]
         files = [_typed_in(context, quantity)[0] for quantity in show.values]
-        return numbered_table(context, statement, options, filled, [], files)
+        return numbered_table(context, show, filled, [], files)
     rows = [quantity_row(context, quantity, options.digits, defines=False) for quantity in show.values]
     for at, head in enumerate(options.heads):
         rows[at] = (
@@ -185,4 +186,4 @@ def show_table(context: Context, statement: n.Statement, show: ShowExhibit) -> T
         if not q.is_input
         for note in range_notes(context, q)
     ]
-    return _numbered(context, statement, options, quantity_table(context, rows), notes)
+    return _numbered(context, show, quantity_table(context, rows), notes)

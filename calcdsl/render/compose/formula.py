@@ -2,34 +2,28 @@
 
 from collections.abc import Callable, Iterable
 from enum import IntEnum
+from typing import assert_never
 
-from calcdsl.eval.terms import Term
+from calcdsl.eval.builtins.arithmetic import MULTIPLY
+from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.tables import EXTEND, FILTER, FIRST, REVERSE, SORT, TABLE, new_columns
+from calcdsl.eval.ir import terms as t
+from calcdsl.eval.ir.statements import function_in, quantity_in
+from calcdsl.eval.ir.terms import Args, Term, written_name
 from calcdsl.language import Language
+from calcdsl.render import mathtree as m
 from calcdsl.render.compose.numbers import MINUS, TIMES, measure_math, unit_math
+from calcdsl.render.compose.substitution import is_printed_bare, to_digits
 from calcdsl.render.compose.symbols import symbol_math
-from calcdsl.render.compose.working import is_printed_bare
-from calcdsl.render.mathtree import (
-    Digits,
-    Fenced,
-    Fraction,
-    Letters,
-    Math,
-    Operator,
-    Piecewise,
-    Radical,
-    Row,
-    Scripts,
-    Space,
-)
+from calcdsl.render.mathtree import Math
 from calcdsl.units.unit import Unit
 
-EQUALS = Operator("=", "relation")
-PLUS_MINUS = Operator("±", "sum")
+EQUALS = m.Operator("=", "relation")
+PLUS_MINUS = m.Operator("±", "sum")
 _SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠"}
-_SUM_SIGNS = {"+": Operator("+", "sum"), "-": Operator("−", "sum")}
-_PI = Letters("π")
-_FENCES = {"abs": "||", "ceil": "⌈⌉", "floor": "⌊⌋"}
-_PRINTED_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_PLUS, _DASH = m.Operator("+", "sum"), m.Operator("−", "sum")
+_KNOWN_DIGITS = 6
 
 
 class Binding(IntEnum):
@@ -54,12 +48,16 @@ Printed = tuple[Math, Binding]
 def row(*items: Math) -> Math:
     flat: list[Math] = []
     for item in items:
-        flat += item.items if type(item) is Row else (item,)
-    return flat[0] if len(flat) == 1 else Row(tuple(flat))
+        flat += item.items if type(item) is m.Row else (item,)
+    return flat[0] if len(flat) == 1 else m.Row(tuple(flat))
 
 
-def joined(parts: Iterable[Math], between: Math) -> Row:
-    return Row(tuple(item for part in parts for item in (between, part))[1:])
+def equal(symbol: Math, value: Math) -> tuple[Math]:
+    return (m.Row((symbol, EQUALS, value)),)
+
+
+def joined(parts: Iterable[Math], between: Math) -> m.Row:
+    return m.Row(tuple(item for part in parts for item in (between, part))[1:])
 
 
 class Printer:
@@ -70,7 +68,7 @@ class Printer:
     ) -> None:
         """`bare` leaves out the units of numbers that are all in one coherent system."""
         self.language = language
-        self.separator = Operator(";" if language.decimal == "," else ",", "separator")
+        self.separator = m.Operator(";" if language.decimal == "," else ",", "separator")
         self._name_of = name_of
         self._bare = bare
         self._numbers: dict[tuple[str, Unit], Printed] = {}
@@ -79,195 +77,241 @@ class Printer:
         return self._print(term)[0]
 
     def text(self, value: object) -> Math:
-        return Letters(self.language.compose["quoted"].format(text=value))
+        return m.Letters(self.language.compose["quoted"].format(text=value))
 
     def truth(self, value: object) -> Math:
-        return Letters(self.language.compose["true" if value else "false"])
+        return m.Letters(self.language.compose["true" if value else "false"])
 
     def _inside(self, term: Term, least: Binding) -> Math:
         math, binding = self._print(term)
-        return Fenced(math) if binding < least else math
+        return m.Fenced(math) if binding < least else math
 
     def _print(self, term: Term) -> Printed:
-        args = term.args
-        match term.op:
-            case "literal":
+        match term:
+            case t.Call():
+                return self._call(term)
+            case t.Literal():
                 return self._literal(term)
-            case "quantity" | "symbol":
-                return self._name_of(term) or symbol_math(term.data), Binding.ATOM
-            case "*" | "/":
+            case t.Reference() | t.Instance() | t.Variable() | t.Free():
+                is_own = isinstance(term, t.Instance) or quantity_in(term)
+                return (self._name_of(term) if is_own else None) or symbol_math(
+                    written_name(term)
+                ), Binding.ATOM
+            case t.Field():
+                return self._name_of(term) or self._with_owner(term), Binding.ATOM
+            case t.Compare():
+                return self._chain(term.relations, term.args), Binding.RELATION
+            case t.If():
+                return self._choice(term), Binding.CHOICE
+            case t.Apply():
+                callee = term.args[0]
+                name = (self._name_of(callee) if function_in(callee) else None) or symbol_math(
+                    written_name(callee), False
+                )
+                return self.applied(name, map(self.math, term.args[1:])), Binding.FACTOR
+            case t.Lambda():
+                return self._print(term.body)
+            case t.Named():
+                return row(symbol_math(term.name.name), EQUALS, self.math(term.args[0])), Binding.RELATION
+            case t.File():
+                return self.text(term.table.name), Binding.ATOM
+            case t.Known():
+                return (
+                    self._print(to_digits(term, _KNOWN_DIGITS))
+                    if term.unit
+                    else (m.Letters("…"), Binding.ATOM)
+                )
+        assert_never(term)
+
+    def _call(self, term: t.Call) -> Printed:
+        args, sign, form = term.args, term.builtin.sign, term.builtin.form
+        # Inline mathematics may give a function any number of arguments.
+        if term.at and len(args) not in term.builtin.counts:
+            form = "word"
+        match form:
+            case "times" | "over":
                 return self._product(term)
-            case "+" | "-":
+            case "plus" | "minus":
                 left, binding = self._print(args[0])
                 if binding < Binding.SIGNED or _is_put_in_negative(args[0], term):
-                    left, binding = Fenced(left), Binding.ATOM
-                sign = _SUM_SIGNS[term.op]
-                return row(left, sign, self._inside(args[1], Binding.PRODUCT)), min(binding, Binding.SUM)
-            case "^":
-                return Scripts(
+                    left, binding = m.Fenced(left), Binding.ATOM
+                right = self._inside(args[1], Binding.PRODUCT)
+                return row(left, _PLUS if form == "plus" else _DASH, right), min(binding, Binding.SUM)
+            case "power":
+                return m.Scripts(
                     self._inside(args[0], Binding.ATOM), sup=self._exponent(args[1])
                 ), Binding.FACTOR
-            case "negate":
+            case "negation":
                 return row(MINUS, self._inside(args[0], Binding.PRODUCT)), Binding.SIGNED
-            case "pi":
-                return _PI, Binding.ATOM
-            case "kelvins":
+            case "constant":
+                return m.Letters(sign), Binding.ATOM
+            case "unseen":
                 return self._print(args[0])
-            case "sqrt" | "cbrt" | "root":
-                index = Digits("3") if term.op == "cbrt" else self._exponent(args[1]) if args[1:] else None
-                return Radical(self.math(args[0]), index), Binding.FACTOR
-            case "abs" | "ceil" | "floor" if len(args) == 1:
-                return Fenced(self.math(args[0]), _FENCES[term.op][0], _FENCES[term.op][1]), Binding.ATOM
-            case "sum":
-                return row(Operator("∑", "large"), self._inside(args[0], Binding.FACTOR)), Binding.SIGNED
-            case "compare" | "band" | "and" | "or" | "not":
-                return self._condition(term)
-            case "if":
-                return self._choice(term), Binding.CHOICE
+            case "radical":
+                index = m.Digits(sign) if sign else self._exponent(args[1]) if args[1:] else None
+                return m.Radical(self.math(args[0]), index), Binding.FACTOR
+            case "fence" if len(args) == 1:
+                return m.Fenced(self.math(args[0]), *sign), Binding.ATOM
+            case "large":
+                return row(m.Operator(sign, "large"), self._inside(args[0], Binding.FACTOR)), Binding.SIGNED
+            case "not":
+                return row(
+                    m.Letters(self.language.compose[form]), m.Space(0.2), m.Fenced(self.math(args[0]))
+                ), Binding.RELATION
+            case "and" | "or":
+                binding = Binding.AND if form == "and" else Binding.OR
+                sides = (self._inside(arg, binding if arg.form == form else Binding.RELATION) for arg in args)
+                return joined(sides, m.Operator(self.language.compose[form], "relation")), binding
+            case "band":
+                equal = self._chain(("==",), args[:2]).items
+                return m.Row((*equal, PLUS_MINUS, self._inside(args[2], Binding.PRODUCT))), Binding.RELATION
             case "list":
-                return self._list(term)
-            case "column" | "cell" | "index" | "slice" | "file":
-                return self._part(term), Binding.ATOM
-        return self._call(term), Binding.FACTOR
+                if (unit := common_unit(term)) and unit.parts:
+                    return self.numbers(typed_digits(term), unit), Binding.FACTOR
+                return self.bracketed(map(self.math, args)), Binding.ATOM
+            case "index":
+                positions = joined((self._inside(arg, Binding.SUM) for arg in args[1:]), m.Letters("…"))
+                return m.Row((self._owner(args[0]), m.Fenced(positions, "[", "]"))), Binding.ATOM
+            case "word" | "columns" | "fence":
+                return self._word(term), Binding.FACTOR
+        assert_never(form)
 
-    def _literal(self, term: Term) -> Printed:
-        value, digits, unit = term.data
-        if not digits:
-            return (self.text(value) if isinstance(value, str) else self.truth(value)), Binding.ATOM
-        if (digits, unit) not in self._numbers:
-            self._numbers[digits, unit] = self._number(digits, unit)
-        return self._numbers[digits, unit]
+    def _literal(self, term: t.Literal) -> Printed:
+        if not term.digits:
+            return (self.text if term.type.kind == "text" else self.truth)(term.value), Binding.ATOM
+        key = term.digits, term.unit
+        if key not in self._numbers:
+            self._numbers[key] = self._number(*key)
+        return self._numbers[key]
 
     def _number(self, digits: str, unit: Unit) -> Printed:
         bare = self._bare and is_printed_bare(unit)
         math = measure_math(digits, None if bare else unit, self.language)
         if digits.startswith("-"):
             return math, Binding.SIGNED
-        return math, Binding.ATOM if isinstance(math, Digits) else Binding.FACTOR
+        return math, Binding.ATOM if isinstance(math, m.Digits) else Binding.FACTOR
 
     def _product(self, term: Term) -> Printed:
         left, right = term.args
-        if term.op == "*":
+        if term.form == "times":
             first, binding = self._print(left)
             # A leading minus may stay outside the product, but a sum or a ∑ may not.
             if binding < Binding.PRODUCT and not _starts_with_negation(left):
-                first, binding = Fenced(first), Binding.ATOM
+                first, binding = m.Fenced(first), Binding.ATOM
             return row(first, TIMES, self._inside(right, Binding.FACTOR)), min(binding, Binding.PRODUCT)
-        if left.op == "/":
-            below = Term("*", (left.args[1], right), term.type, term.span)
+        if left.form == "over":
+            below = t.Call(MULTIPLY, (left.args[1], right), term.type, term.span)
             return self._product(term.with_args((left.args[0], below)))
         # `a/b*c/d` is written as two fractions, as it is by hand.
         factors: list[Term] = []
         rest = left
-        while rest.op == "*":
+        while rest.form == "times":
             rest, last = rest.args
             factors.insert(0, last)
-        if rest.op == "/" and factors:
+        if rest.form == "over" and factors:
             above = factors[0]
             for factor in factors[1:]:
-                above = Term("*", (above, factor), term.type, term.span)
-            return self._product(Term("*", (rest, term.with_args((above, right))), term.type, term.span))
-        return Fraction(self._storey(left), self._storey(right)), Binding.FACTOR
+                above = t.Call(MULTIPLY, (above, factor), term.type, term.span)
+            return self._product(
+                t.Call(MULTIPLY, (rest, term.with_args((above, right))), term.type, term.span)
+            )
+        return m.Fraction(self._storey(left), self._storey(right)), Binding.FACTOR
 
     def _storey(self, term: Term) -> Math:
         """Two bars of one length would not say which division comes first."""
         math = self.math(term)
-        return Fenced(math) if isinstance(math, Fraction | Piecewise) else math
+        return m.Fenced(math) if isinstance(math, m.Fraction | m.Piecewise) else math
 
     def _exponent(self, term: Term) -> Math:
         math = self.math(term)
-        if isinstance(math, Fraction) and all(
-            isinstance(p, Digits | Letters) for p in (math.numerator, math.denominator)
+        if isinstance(math, m.Fraction) and all(
+            isinstance(p, m.Digits | m.Letters) for p in (math.numerator, math.denominator)
         ):
-            return Row((math.numerator, Operator("/", "product"), math.denominator))
-        return Fenced(math) if term.op == "^" else math
+            return m.Row((math.numerator, m.Operator("/", "product"), math.denominator))
+        return m.Fenced(math) if term.form == "power" else math
 
-    def _condition(self, term: Term) -> Printed:
-        args = term.args
-        if term.op == "not":
-            return row(
-                Letters(self.language.compose["not"]), Space(0.2), Fenced(self.math(args[0]))
-            ), Binding.RELATION
-        if term.op in ("and", "or"):
-            binding = Binding.AND if term.op == "and" else Binding.OR
-            sides = (self._inside(arg, binding if arg.op == term.op else Binding.RELATION) for arg in args)
-            return joined(sides, Operator(self.language.compose[term.op], "relation")), binding
-        items = [self._inside(args[0], Binding.SIGNED)]
-        for relation, arg in zip(term.data if term.op == "compare" else ("==",), args[1:], strict=False):
-            items += [Operator(_SIGNS.get(relation, relation), "relation"), self._inside(arg, Binding.SIGNED)]
-        if term.op == "band":
-            items += [PLUS_MINUS, self._inside(args[2], Binding.PRODUCT)]
-        return Row(tuple(items)), Binding.RELATION
+    def _chain(self, relations: tuple[str, ...], sides: Args) -> m.Row:
+        items = [self._inside(sides[0], Binding.SIGNED)]
+        for relation, side in zip(relations, sides[1:], strict=True):
+            items += [
+                m.Operator(_SIGNS.get(relation, relation), "relation"),
+                self._inside(side, Binding.SIGNED),
+            ]
+        return m.Row(tuple(items))
 
     def _choice(self, term: Term) -> Math:
         words, rows = self.language.compose, []
-        while term.op == "if":
+        while isinstance(term, t.If):
             rows.append(
-                (self.math(term.args[1]), Row((Letters(words["if"]), Space(0.35), self.math(term.args[0]))))
+                (
+                    self.math(term.args[1]),
+                    m.Row((m.Letters(words["if"]), m.Space(0.35), self.math(term.args[0]))),
+                )
             )
             term = term.args[2]
-        return Piecewise((*rows, (self.math(term), Letters(words["otherwise"]))))
+        return m.Piecewise((*rows, (self.math(term), m.Letters(words["otherwise"]))))
 
-    def _list(self, term: Term) -> Printed:
-        units = {item.data.unit if item.op == "literal" and item.data.digits else None for item in term.args}
-        if len(units) == 1 and (unit := units.pop()) and unit.parts:
-            return self.numbers([item.data.digits for item in term.args], unit), Binding.FACTOR
-        return self.bracketed(map(self.math, term.args)), Binding.ATOM
+    def applied(self, name: Math, arguments: Iterable[Math]) -> Math:
+        return m.Row((name, m.Fenced(joined(arguments, self.separator))))
 
     def bracketed(self, items: Iterable[Math]) -> Math:
-        return Fenced(joined(items, self.separator), "[", "]")
+        return m.Fenced(joined(items, self.separator), "[", "]")
 
     def numbers(self, texts: list[str], unit: Unit) -> Math:
         """A list with one unit after it. An empty text stands for the elements left out."""
         items = self.bracketed(
-            measure_math(text, None, self.language) if text else Letters("…") for text in texts
+            measure_math(text, None, self.language) if text else m.Letters("…") for text in texts
         )
-        return Row((items, Space(0.22), unit_math(unit, self.language.decimal))) if unit.parts else items
+        return m.Row((items, m.Space(0.22), unit_math(unit, self.language.decimal))) if unit.parts else items
 
-    def _part(self, term: Term) -> Math:
-        if term.op == "file":
-            return self.text(term.data.name)
-        if term.op in ("column", "cell"):
-            return self._name_of(term) or self._with_owner(term)
-        positions = joined((self._inside(arg, Binding.SUM) for arg in term.args[1:]), Letters("…"))
-        return Row((self._owner(term.args[0]), Fenced(positions, "[", "]")))
-
-    def _with_owner(self, term: Term) -> Math:
-        field = symbol_math(term.data, term.type.kind == "number")
-        return Row((self._owner(term.args[0]), Letters("."), field))
+    def _with_owner(self, term: t.Field) -> Math:
+        return m.Row(
+            (self._owner(term.owner), m.Letters("."), symbol_math(term.name, term.type.kind == "number"))
+        )
 
     def _owner(self, term: Term) -> Math:
-        is_call = term.op in ("lookup", "first", "filter", "sort", "reverse", "apply", "call")
+        is_call = isinstance(term, t.Apply) or term.calls(LOOKUP, FIRST, FILTER, SORT, REVERSE, TABLE, EXTEND)
         return self.math(term) if is_call else self._inside(term, Binding.ATOM)
 
-    def _call(self, term: Term) -> Math:
-        arguments = [self.math(arg) for arg in term.args]
-        word = self.language.compose.get(f"function_{term.op}") or _PRINTED_NAMES.get(term.op, term.op)
-        name: Math = Letters(word)
-        if term.op in ("apply", "call"):
-            name = self._name_of(term) or symbol_math(term.data, False)
-        elif term.op == "root_of" and (function := self._name_of(term)):
-            arguments.insert(0, function)
-        elif term.op in ("interp", "interp2"):
-            arguments = [self._with_owner(arg) if arg.op == "column" else self.math(arg) for arg in term.args]
-        elif term.op == "log10":
-            name = Scripts(Letters("log"), sub=Digits("10"))
-        elif term.op in ("table", "extend") and term.data:
-            for at, column in enumerate(term.data, len(arguments) - len(term.data)):
-                if term.args[at].span.text.rpartition(".")[2] != column:
-                    arguments[at] = Row(
-                        (symbol_math(column, term.args[at].type.kind == "number"), EQUALS, arguments[at])
-                    )
-        return Row((name, Fenced(joined(arguments, self.separator))))
+    def _word(self, term: t.Call) -> Math:
+        builtin = term.builtin
+        word = self.language.compose.get(f"function_{builtin.name}") or builtin.name
+        name: Math = m.Letters(word)
+        if builtin.form == "word" and builtin.sign:
+            word, _, index = builtin.sign.partition("_")
+            name = m.Scripts(m.Letters(word), sub=m.Digits(index)) if index else m.Letters(word)
+        arguments = [
+            self._with_owner(arg)
+            if isinstance(arg, t.Field) and arg.type.is_list and term.calls(INTERP, INTERP2)
+            else self.math(arg)
+            for arg in term.args
+        ]
+        columns = new_columns(term) if builtin.form == "columns" and term.type.columns else {}
+        for at, (column, value) in enumerate(columns.items(), len(arguments) - len(columns)):
+            if value.span.text.rpartition(".")[2] != column:
+                arguments[at] = m.Row(
+                    (symbol_math(column, value.type.kind == "number"), EQUALS, arguments[at])
+                )
+        return self.applied(name, arguments)
+
+
+def common_unit(items: Term) -> Unit | None:
+    """Of a list that holds only typed numbers."""
+    units = {item.unit if isinstance(item, t.Literal) and item.digits else None for item in items.args}
+    return units.pop() if len(units) == 1 else None
+
+
+def typed_digits(items: Term) -> list[str]:
+    return [item.digits for item in items.args if isinstance(item, t.Literal)]
 
 
 def _is_put_in_negative(term: Term, parent: Term) -> bool:
     """A negative number in the place of a symbol gets brackets even where it leads."""
     typed_here = term.span.start - parent.span.start in (0, 1) and not term.span.text[:1].isalpha()
-    return term.op == "literal" and term.data.digits.startswith("-") and not typed_here
+    return isinstance(term, t.Literal) and term.digits.startswith("-") and not typed_here
 
 
 def _starts_with_negation(term: Term) -> bool:
-    while term.op == "*":
+    while term.form == "times":
         term = term.args[0]
-    return term.op == "negate"
+    return term.form == "negation"

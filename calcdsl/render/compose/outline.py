@@ -1,20 +1,14 @@
 """Decides what is printed, and gives it its number and anchor before anything refers to it."""
 
 from collections import Counter, defaultdict
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
-from calcdsl.eval.program import (
-    Function,
-    Instance,
-    Module,
-    Program,
-    Quantity,
-    ShowExhibit,
-    ancestors,
-    terms_reached,
-)
-from calcdsl.eval.terms import Term
-from calcdsl.syntax import nodes as n
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.tables import FIRST
+from calcdsl.eval.ir import statements as s
+from calcdsl.eval.ir.program import Program, ancestors
+from calcdsl.eval.ir.statements import Module, Statement, quantity_in
+from calcdsl.eval.ir.terms import Declared, Field, File, Instance, Reference, terms_reached
 
 _BORROWED_PREFIX = "A."
 
@@ -26,127 +20,126 @@ class Place(NamedTuple):
     anchor: str
 
 
-def is_named_cell(quantity: Quantity) -> bool:
-    return quantity.term.op == "cell" and quantity.term.args[0].op == "quantity"
+def row_read_by(quantity: s.Quantity) -> s.Quantity | None:
+    """For a quantity that only names a cell."""
+    term = quantity.term
+    return quantity_in(term.owner) if isinstance(term, Field) and not term.type.is_list else None
 
 
-def is_found_row(quantity: Quantity) -> bool:
-    return quantity.type.kind == "row" and quantity.term.op in ("lookup", "first")
+def is_found_row(quantity: s.Quantity) -> bool:
+    return quantity.type.kind == "row" and quantity.term.calls(LOOKUP, FIRST)
 
 
-def is_listed(quantity: Quantity) -> bool:
-    """Inputs, and what is only read from a table, stand in tables and not in equations."""
-    return quantity.is_input or is_named_cell(quantity) or is_found_row(quantity)
+def is_listed(quantity: s.Quantity) -> bool:
+    """Inputs, unknowns and what is only read from a table, stand in tables and not in equations."""
+    return quantity.role in ("input", "unknown") or bool(row_read_by(quantity)) or is_found_row(quantity)
 
 
-def converted(quantity: Quantity) -> Quantity:
-    """The quantity that an exhibit's expression merely names or converts."""
-    is_own = quantity.module.quantities.get(quantity.name) is quantity
-    return quantity.term.data if not is_own and quantity.term.op == "quantity" else quantity
+def converted(quantity: s.Quantity) -> s.Quantity:
+    """The quantity that a shown expression merely converts."""
+    return (None if quantity.is_named else quantity_in(quantity.term)) or quantity
 
 
-def owner_of(term: Term) -> object:
-    owner = term.args[0]
-    return owner.data if owner.op == "quantity" else owner.span
+def owner_of(term: Field) -> object:
+    return quantity_in(term.owner) or term.owner.span
 
 
 class Outline:
-    def __init__(self, program: Program) -> None:
-        self.main = program.main
-        self.places: dict[n.Statement, Place] = {}
-        self.cells: dict[object, list[Term]] = defaultdict(list)
+    def __init__(self) -> None:
+        self.places: dict[Statement, Place] = {}
+        self.cells: dict[object, list[Field]] = defaultdict(list)
         """The cells and columns that the sheet reads, by the row or table that they belong to."""
-        self.borrowed: dict[Module, list[n.Statement]] = {}
-        self.in_formulas: set[Quantity] = set()
+        self.borrowed: dict[Module, list[Statement]] = {}
+        self.in_formulas: set[Declared] = set()
         """Those whose symbol some printed formula or condition has."""
-        self.shown_in: dict[Quantity, n.Statement] = {}
+        self.shown_in: dict[s.Quantity, Statement] = {}
         """The first numbered table that prints each."""
         self._counts: Counter[str] = Counter()
         self._prefix = ""
         self._sections: list[tuple[int, int]] = []
+
+    def fill(self, program: Program) -> None:
+        """Every statement must be checked."""
+        self._main = program.main
         reached = self._reached(program)
-        self._named_cells = {
-            quantity.term
-            for module in program.modules
-            for quantity in module.quantities.values()
-            if is_named_cell(quantity) and not quantity.options.hidden
-        }
-        for statement in self.main.tree.statements:
-            self._place(self.main, statement)
+        quantities = (quantity for module in program.modules for quantity in module.quantities.values())
+        self._named_cells = {q.term for q in quantities if row_read_by(q) and not q.options.hidden}
+        for statement in program.main.body:
+            self._place(statement)
         self._prefix, self._counts["equation"] = _BORROWED_PREFIX, 0
         for module in program.modules:
-            if module is not self.main and (own := [s for s in module.tree.statements if s in reached]):
+            if module is not program.main and (own := [each for each in module.body if each in reached]):
                 self.borrowed[module] = own
                 for statement in own:
-                    self._place(module, statement)
+                    self._place(statement)
 
-    def _reached(self, program: Program) -> set[n.Statement]:
-        own = [step for step in (*program.steps, *program.shown) if step.module is self.main]
-        shown = [*self.main.live_values.values(), *program.exhibited]
-        steps = ancestors([*own, *shown])
-        statements = {step.statement for step in steps}
+    def _reached(self, program: Program) -> set[Declared]:
+        own = [step for step in (*program.steps, *program.shown) if step.module is program.main]
+        steps = ancestors([*own, *program.displayed])
+        statements: set[Declared] = {step.parent or step for step in steps}
         for formula, term in terms_reached(step.term for step in steps):
-            if term.op == "quantity" and term is not formula and formula.op != "lookup":
-                self.in_formulas.add(term.data)
-            if term.op in ("cell", "column"):
+            if isinstance(term, Reference) and term is not formula and not formula.calls(LOOKUP):
+                self.in_formulas.add(term.target)
+            elif isinstance(term, Field):
                 self.cells[owner_of(term)].append(term)
-            if isinstance(term.data, Instance):
-                statements.add(term.data.function.statement)
+            elif isinstance(term, Instance):
+                statements.add(term.function)
         return statements
 
-    def unnamed_cells(self, row: Quantity) -> dict[str, Term]:
+    def unnamed_cells(self, row: s.Quantity) -> dict[str, Field]:
         """Those that formulas read directly; a cell with a name of its own is listed under that name."""
         cells = self.cells.get(row, ())
-        named = {term.data for term in cells if term in self._named_cells}
-        return {term.data: term for term in cells if term.data not in named}
+        named = {term.name for term in cells if term in self._named_cells}
+        return {term.name: term for term in cells if term.name not in named}
 
-    def _is_told_by_its_cells(self, row: Quantity) -> bool:
+    def _is_told_by_its_cells(self, row: s.Quantity) -> bool:
         """The note under its named cells says all that a line of its own would."""
-        plain = is_found_row(row) and not row.statement.words and not row.options.source
+        plain = is_found_row(row) and not row.syntax.words and not row.sources
         return plain and row in self.cells and not self.unnamed_cells(row)
 
-    def _add(self, statement: n.Statement, kind: str, anchor: str = "") -> None:
+    def _add(self, statement: Statement, kind: str) -> None:
         self._counts[kind] += 1
-        count = self._counts[kind]
-        number = "" if kind == "row" else f"{self._prefix if kind == 'equation' else ''}{count}"
-        self.places[statement] = Place(kind, number, anchor or f"{kind}-{number}")
+        number = "" if kind == "row" else f"{self._prefix if kind == 'equation' else ''}{self._counts[kind]}"
+        prefix = "q" if statement.module is self._main else f"q{len(self.places)}"
+        self.places[statement] = Place(
+            kind, number, f"{prefix}-{statement.name}" if statement.name else f"{kind}-{number}"
+        )
 
-    def _place(self, module: Module, statement: n.Statement) -> None:
-        def anchor(named: Quantity | Function) -> str:
-            return f"q-{named.name}" if module is self.main else f"q{len(self.places)}-{named.name}"
-
+    def _place(self, statement: Statement) -> None:
         match statement:
-            case n.Heading():
-                self._heading(statement)
-            case n.Definition():
-                quantity = module.quantities[statement.name.name]
-                unprinted = quantity.options.hidden or quantity.term.op == "file"
-                if not unprinted and not self._is_told_by_its_cells(quantity):
-                    self._add(statement, "row" if is_listed(quantity) else "equation", anchor(quantity))
-            case n.Function():
-                self._add(statement, "equation", anchor(module.functions[statement.name.name]))
-            case n.Criterion(keyword="check" | "require"):
+            case s.Quantity():
+                unprinted = statement.options.hidden or isinstance(statement.term, File)
+                if not unprinted and not self._is_told_by_its_cells(statement):
+                    self._add(statement, "row" if is_listed(statement) else "equation")
+            case s.Criterion() if statement.keyword == "expect":
+                pass
+            case s.Function() | s.Criterion() | s.Equation():
                 self._add(statement, "equation")
-            case n.Solve():
+            case s.System():
                 for equation in statement.equations:
-                    self._add(equation, "equation")
+                    self._place(equation)
                 self.places[statement] = self.places[statement.equations[0]]
                 for unknown in statement.unknowns:
-                    self._add(unknown, "row", anchor(module.quantities[unknown.name.name]))
-            case n.Show() | n.Cases():
+                    self._place(unknown)
+            case s.Show() | s.Cases():
                 self._add(statement, "table")
-                exhibit = module.exhibits[statement]
-                for shown in exhibit.values if isinstance(exhibit, ShowExhibit) else ():
+                for shown in statement.values if isinstance(statement, s.Show) else ():
                     self.shown_in.setdefault(converted(shown), statement)
-            case n.Plot() | n.Figure():
+            case s.Plot() | s.Figure():
                 self._add(statement, "figure")
+            case s.Heading():
+                self._heading(statement)
+            case s.Prose() | s.Use() | s.Citation() | s.Broken():
+                pass
+            case _:
+                assert_never(statement)
 
-    def _heading(self, heading: n.Heading) -> None:
+    def _heading(self, heading: s.Heading) -> None:
         """A level that is skipped takes no place in the number: `###` under `#` is 1.1."""
         count = 0
-        while self._sections and self._sections[-1][0] >= heading.level:
+        while self._sections and self._sections[-1][0] >= heading.syntax.level:
             count = self._sections.pop()[1]
-        self._sections.append((heading.level, count + 1))
+        self._sections.append((heading.syntax.level, count + 1))
         number = ".".join(str(count) for _, count in self._sections)
         if len(self._sections) == 1:
             self._prefix, self._counts["equation"] = f"{number}.", 0

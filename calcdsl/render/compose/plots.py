@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from calcdsl.eval.program import PlotExhibit, Quantity
-from calcdsl.eval.values.evaluator import Value
+from calcdsl.eval.ir.statements import Plot, Quantity
+from calcdsl.eval.ir.terms import Literal
+from calcdsl.eval.values.shapes import Value
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.quantity_tables import description_of
 from calcdsl.render.document import Chart, Limit, Mark, Series, Text
-from calcdsl.syntax import nodes as n
 
 _MOST_MARKED_POINTS = 30
 
@@ -25,11 +25,11 @@ def _axis_label(context: Context, quantities: list[Quantity], own: str) -> Text:
     return (*label, " [", *context.unit(first.unit), "]") if first.unit.parts else label
 
 
-def chart_of(context: Context, statement: n.Statement, plot: PlotExhibit) -> Chart:
+def chart_of(context: Context, plot: Plot) -> Chart:
     values, options = context.outcome.values, plot.options
     xs, ys = (list(side) for side in zip(*plot.curves, strict=True))
     x_unit, y_unit = xs[0].unit, ys[0].unit
-    sweep = context.outcome.sweeps.get(statement)
+    sweep = context.outcome.sweeps.get(plot)
     categories = tuple(map(str, values[xs[0]][:, 0])) if xs[0].type.kind == "text" else ()
     series = []
     for at, (x, y) in enumerate(plot.curves):
@@ -54,7 +54,7 @@ def chart_of(context: Context, statement: n.Statement, plot: PlotExhibit) -> Cha
             )
         elif limit := at_x or at_y:
             label = label or (
-                (context.symbol(limit),) if limit.term.op != "literal" or limit.is_input else ()
+                (context.symbol(limit),) if not isinstance(limit.term, Literal) or limit.is_input else ()
             )
             unit = x_unit if at_x else y_unit
             limits.append(Limit("x" if at_x else "y", float(unit.from_si(values[limit])), label))

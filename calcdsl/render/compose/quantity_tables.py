@@ -1,19 +1,19 @@
 """Tables of single quantities: description, symbol, value and unit."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
-from calcdsl.eval.program import Quantity
-from calcdsl.eval.terms import Term
-from calcdsl.eval.types import display_unit
-from calcdsl.render.compose.context import NOTHING, Context, is_named, listed
-from calcdsl.render.compose.formula import EQUALS, PLUS_MINUS, row
+from calcdsl.eval.builtins.lists import INDEX
+from calcdsl.eval.ir.statements import Quantity
+from calcdsl.eval.ir.terms import Field, Literal, Term
+from calcdsl.eval.ir.types import display_unit
+from calcdsl.render.compose.context import NOTHING, Context, listed
+from calcdsl.render.compose.formula import EQUALS, PLUS_MINUS, common_unit, row, typed_digits
 from calcdsl.render.compose.notes import key_of, origin_notes, range_notes, table_name
 from calcdsl.render.compose.numbers import measure_math, rounded
-from calcdsl.render.compose.outline import is_found_row, is_named_cell
-from calcdsl.render.compose.working import typed_literal
+from calcdsl.render.compose.outline import converted, is_found_row, row_read_by
+from calcdsl.render.compose.substitution import typed_literal
 from calcdsl.render.document import Column, Table, TableRow, Text
-from calcdsl.render.mathtree import Math, Row
+from calcdsl.render.mathtree import Row
 from calcdsl.syntax import nodes as n
 
 _CELL_DIGITS = 6
@@ -21,9 +21,7 @@ _CELL_DIGITS = 6
 
 def description_of(context: Context, quantity: Quantity) -> Text:
     """That of the quantity which an expression merely converts, too."""
-    if not is_named(quantity):
-        return description_of(context, quantity.term.data) if quantity.term.op == "quantity" else ()
-    return context.text(quantity.statement.words, quantity.module)
+    return context.text(converted(quantity).words)
 
 
 def _value_and_unit(context: Context, quantity: Quantity, digits: int | None) -> tuple[Text, Text]:
@@ -37,31 +35,29 @@ def _value_and_unit(context: Context, quantity: Quantity, digits: int | None) ->
         return (context.printer.math(typed_list) if typed_list else context.value_of(quantity),), ()
     typed = typed_literal(quantity, context.outcome.settings)
     if not typed:
-        own = digits or quantity.options.digits or (_CELL_DIGITS if quantity.term.op == "cell" else None)
+        own = (
+            digits or quantity.options.digits or (_CELL_DIGITS if isinstance(quantity.term, Field) else None)
+        )
         return (
             context.number(rounded(float(quantity.unit.from_si(value)), context.digits(own))),
         ), context.unit(quantity.unit)
     tolerance = (context.outcome.settings.get(quantity) or quantity).tolerance
-    statement = quantity.statement
-    if isinstance(statement, n.Definition) and statement.target and not typed.type.is_list and not tolerance:
-        converted = context.value_math(value, type_, max(len(typed.data.digits), context.digits(digits)))
-        if display_unit(type_).text != typed.data.unit.text:
-            return (row(context.printer.math(typed), EQUALS, converted),), ()
-    if typed.op == "literal":
-        digits_typed = typed.data.digits.replace("-.", "-0.")
+    if n.targets(quantity.syntax) and isinstance(typed, Literal) and not tolerance:
+        shown_as = context.value_math(value, type_, max(len(typed.digits), context.digits(digits)))
+        if display_unit(type_).text != typed.unit.text:
+            return (row(context.printer.math(typed), EQUALS, shown_as),), ()
+    if isinstance(typed, Literal):
+        digits_typed = typed.digits.replace("-.", "-0.")
         shown = context.number(f"0{digits_typed}" if digits_typed.startswith(".") else digits_typed)
-        unit = quantity.unit if typed.type.zero else typed.data.unit
+        unit = quantity.unit if typed.type.number.zero else typed.unit
         if not tolerance:
             return (shown,), context.unit(unit)
-        spread = ("±\u00a0", context.printer.math(tolerance.term))
+        spread = ("±\u00a0", context.printer.math(tolerance))
         return (shown,), (*context.unit(unit), "\u00a0", *spread) if unit.parts else spread
     if tolerance:
-        return (Row((context.printer.math(typed), PLUS_MINUS, context.printer.math(tolerance.term))),), ()
-    units = {item.data.unit if item.op == "literal" else None for item in typed.args}
-    if len(units) == 1 and (common := units.pop()):
-        numbers: Iterable[Math] = (
-            measure_math(item.data.digits, None, context.language) for item in typed.args
-        )
+        return (Row((context.printer.math(typed), PLUS_MINUS, context.printer.math(tolerance))),), ()
+    if common := common_unit(typed):
+        numbers = (measure_math(digits, None, context.language) for digits in typed_digits(typed))
         return (context.printer.bracketed(numbers),), context.unit(common)
     return (context.printer.math(typed),), ()
 
@@ -82,8 +78,8 @@ def quantity_row(
         remarks.append(context.phrase("overridden", value=context.printer.math(quantity.term)))
     if remarks:
         description += (" (" if description else "(", *listed(remarks, "; "), ")")
-    description = context.cited(description, options.source if defines else (), quantity.module)
-    place = context.outline.places.get(quantity.statement) if defines else None
+    description = context.cited(description, quantity) if defines else description
+    place = context.outline.places.get(quantity) if defines else None
     symbol = (context.symbol(quantity, linked=not defines),) if needs_symbol(context, quantity) else ()
     cells = (description, symbol, *_value_and_unit(context, quantity, digits))
     return TableRow(cells, place.anchor if place else "", overridden)
@@ -113,8 +109,8 @@ def quantity_table(context: Context, rows: list[TableRow]) -> Table:
     return without_empty_columns(Table("quantities" if described else "data", columns, tuple(rows)))
 
 
-def _cell_row(context: Context, row: Quantity, cell: Term) -> TableRow:
-    value = context.outcome.values[row].as_table().column(cell.data)[0, 0]
+def _cell_row(context: Context, row: Quantity, cell: Field) -> TableRow:
+    value = context.outcome.values[row].as_table().column(cell.name)[0, 0]
     symbol, unit = (context.printer.math(cell),), display_unit(cell.type)
     if cell.type.kind != "number":
         text = NOTHING if value is None else context.value_math(value, cell.type, _CELL_DIGITS)
@@ -123,12 +119,11 @@ def _cell_row(context: Context, row: Quantity, cell: Term) -> TableRow:
     return TableRow(((), symbol, (number,), context.unit(unit)))
 
 
-def _row_origin(context: Context, owner: Term) -> list[Text]:
-    row: Quantity = owner.data
+def _row_origin(context: Context, row: Quantity, owner: Term) -> list[Text]:
     if is_found_row(row):
-        return origin_notes(context, context.working(), row.term)
+        return origin_notes(context, context.substitution(), row.term)
     found = context.outcome.values[row]
-    table = table_name(context, row.term.args[0] if row.term.op == "index" else owner, found.table)
+    table = table_name(context, row.term.args[0] if row.term.calls(INDEX) else owner, found.table)
     return [context.phrase("looked_up", table=table, key=key_of(context, found, owner))]
 
 
@@ -142,10 +137,10 @@ def listed_quantities(context: Context, quantities: list[Quantity], caption: Tex
         if is_found_row(quantity):
             cells = context.outline.unnamed_cells(quantity).values()
             rows += (_cell_row(context, quantity, cell) for cell in cells)
-            notes += origin_notes(context, context.working(), quantity.term)
-        elif is_named_cell(quantity) and (owner := quantity.term.args[0]).data not in owners:
-            owners.add(owner.data)
-            notes += _row_origin(context, owner)
+            notes += origin_notes(context, context.substitution(), quantity.term)
+        elif (owner := row_read_by(quantity)) and owner not in owners:
+            owners.add(owner)
+            notes += _row_origin(context, owner, quantity.term.args[0])
         if not quantity.is_input:
             notes += ((context.symbol(quantity), " – ", *note) for note in range_notes(context, quantity))
     return replace(quantity_table(context, rows), caption=caption, notes=tuple(dict.fromkeys(notes)))

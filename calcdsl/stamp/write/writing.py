@@ -40,7 +40,7 @@ _MEDIA_TYPES = {
 
 def stamped_pdf(outcome: Outcome, lang: str | None = None, shortfalls: Shortfalls | None = None) -> bytes:
     # The order of `--set` does not count in the fingerprint, so it must not show in the bytes.
-    settings = sorted(outcome.settings.items(), key=lambda item: item[0].statement.span.start)
+    settings = sorted(outcome.settings.items(), key=lambda item: item[0].span.start)
     outcome = replace(outcome, settings=dict(settings))
     document, sources, marker = compose(outcome, lang), sources_of(outcome.program), Marker()
 

@@ -1,0 +1,35 @@
+"""Every operator and function, by the way it is typed."""
+
+from calcdsl.eval.builtins import arithmetic, elementary, interpolation, lists, logic, lookup, roots, tables
+from calcdsl.eval.builtins.declare import DECLARED
+
+FAMILIES = (elementary, lists, tables, lookup, interpolation, roots)
+FUNCTIONS = dict(sorted(DECLARED.items()))
+CONSTANTS = {"pi": arithmetic.PI, "π": arithmetic.PI}
+PREFIXES = {"+": arithmetic.KEEP_SIGN, "-": arithmetic.NEGATE, "not": logic.NOT}
+OPERATORS = {
+    operator.name: operator
+    for operator in (
+        arithmetic.ADD,
+        arithmetic.SUBTRACT,
+        arithmetic.MULTIPLY,
+        arithmetic.DIVIDE,
+        arithmetic.POWER,
+        logic.AND,
+        logic.OR,
+    )
+}
+OTHER_NAMES = {
+    "log": "ln` or `log10",
+    "tg": "tan",
+    "arctan": "atan",
+    "arctg": "atan",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "average": "mean",
+    "avg": "mean",
+    "pow": "x^n",
+    "cot": "1/tan(x)",
+    "cotg": "1/tan(x)",
+}
+"""What to write instead of a function that other languages have."""

@@ -1,0 +1,62 @@
+"""Kelvins that are taken as a temperature, though they could be a difference."""
+
+import numpy as np
+
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.declare import builtin
+from calcdsl.eval.ir.statements import quantity_in
+from calcdsl.eval.ir.terms import Call, Literal, Reference, Term, quote
+from calcdsl.eval.ir.types import Number, brief, display_unit
+from calcdsl.eval.values.evaluator import Evaluator
+from calcdsl.eval.values.shapes import Value
+
+LEAST_AMBIENT = 250.0
+_COLDEST_USUAL = 173.0
+
+
+def _subtracted(ev: Evaluator, term: Term) -> Value:
+    """The last value taken away in making `term`, where that is at hand; else 0."""
+    while quantity := quantity_in(term):
+        term = quantity.term
+    last = term.args[1] if term.form == "minus" else None
+    if isinstance(last, Reference):
+        return ev.values.get(last.target, 0)
+    return last.value if isinstance(last, Literal) else 0
+
+
+@builtin("kelvins", form="unseen")
+def KELVINS(ev: Evaluator, term: Call) -> Value:
+    (inner,) = term.args
+    value = ev.value(inner)
+    if inner.type.number.temperature:
+        return value
+    if np.any(_subtracted(ev, inner) >= LEAST_AMBIENT):
+        message = f"{quote(term)} looks like a difference of temperatures, but counts here as a temperature"
+        ev.warnings[term.span] = Problem(message, "keep to K on both sides", term.span)
+    cold = np.extract(value < _COLDEST_USUAL, value)
+    if cold.size and (ev.active is None or np.any(ev.active)):
+        ev.warnings[term.span] = Problem(
+            f"{quote(term)} is {brief(cold[0], term.args[0].type)}, and counts here as the temperature "
+            f"{brief(cold[0], term.type)}",
+            "if it is a difference of temperatures, keep to K on both sides",
+            term.span,
+        )
+    return value
+
+
+def as_temperature(term: Term, beside: Number) -> Term:
+    if term.type.number.temperature == "difference":
+        raise Problem(
+            f"{quote(term)} is a difference of temperatures, "
+            f"and {display_unit(beside).text} measures temperatures",
+            "a difference is written in K or Δ°F: `30 K`",
+            term.span,
+        )
+    if term.type.number.temperature == "absolute":
+        return term
+    type_ = term.type.but(temperature="absolute", unit=beside.unit)
+    return Call(KELVINS, (term,), type_, term.span)
+
+
+def without_scale(term: Term) -> Term:
+    return term.args[0] if term.calls(KELVINS) else term

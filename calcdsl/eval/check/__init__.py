@@ -1,0 +1,1 @@
+"""A sheet's tree to checked statements: names first, then dimensions and lints."""

@@ -1,0 +1,47 @@
+"""A formula after its arrow: `term -> unit`."""
+
+from calcdsl.diagnostics import Problem, Span
+from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
+from calcdsl.eval.builtins.declare import checked_call
+from calcdsl.eval.builtins.operands import POUND, need
+from calcdsl.eval.builtins.temperatures import as_temperature
+from calcdsl.eval.check.literals import checked_number
+from calcdsl.eval.ir.terms import Term
+from calcdsl.eval.ir.types import describe, display_unit, type_of_unit
+from calcdsl.eval.turning import algebra, refusals
+from calcdsl.units.dimension import TEMPERATURE
+from calcdsl.units.registry import parse_unit
+from calcdsl.units.unit import Unit
+
+
+def converted(term: Term, unit: Unit, span: Span) -> Term:
+    type_, wanted = need(term, "number").type.number, type_of_unit(unit)
+    if type_.dimension != unit.dimension and not (type_.zero and unit.dimension != TEMPERATURE):
+        raise Problem(
+            f"the value is {describe(type_)}, but `{span.text}` measures {describe(wanted)}",
+            POUND
+            if "lb" in type_.blocks | wanted.blocks
+            else f"look for a missing factor or unit in the formula, "
+            f"or use `-> {display_unit(type_).text or 1}`",
+            span,
+            related=[(term.span, describe(term.type))],
+        )
+    refusals.refuse_hidden_factor(term, unit)
+    if revolutions := refusals.revolutions_to_convert(term, unit):
+        one = checked_number("1", parse_unit("ot" if "ot" in type_.blocks | wanted.blocks else "rev"), span)
+        term = checked_call(MULTIPLY if revolutions > 0 else DIVIDE, (term, one), term.span)
+    if unit.zero:
+        term = as_temperature(term, wanted)
+    elif type_.temperature == "difference":
+        wanted = wanted._replace(temperature="difference")
+    elif type_.temperature:
+        if wanted.temperature:
+            hint = "take a difference of two temperatures first"
+            raise Problem(f"the value is a temperature, but `{unit.text}` measures differences", hint, span)
+        wanted = wanted._replace(temperature="kelvin")
+    else:
+        wanted = algebra.shown_in(wanted, term.type.number, unit)
+    blocks = wanted.blocks | (type_.blocks if unit.dimension.mass else frozenset())
+    return term.with_type(
+        term.type.holding(wanted._replace(unit=unit, blocks=blocks, bare=type_.bare and wanted.bare))
+    )

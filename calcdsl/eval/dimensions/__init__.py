@@ -1,1 +1,0 @@
-"""Expressions to typed terms: all that is checked before anything is evaluated."""

@@ -1,1 +1,0 @@
-"""Names, and the order in which statements depend on each other."""

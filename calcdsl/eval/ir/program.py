@@ -1,0 +1,65 @@
+"""A compiled sheet with all that it uses, as a graph of steps."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+from calcdsl.diagnostics import Diagnostic
+from calcdsl.eval.ir.statements import Criterion, Module, Quantity
+from calcdsl.files.loader import Loader
+
+Step: TypeAlias = Quantity | Criterion
+
+
+class Program(NamedTuple):
+    loader: Loader
+    main: Module
+    modules: list[Module]
+    steps: list[Step]
+    """Each after all that it needs, and each `require` as early as it can be."""
+    shown: list[Quantity]
+    """What only the report needs."""
+    displayed: list[Quantity]
+    """What the sheet's own texts, tables and plots show."""
+    diagnostics: list[Diagnostic]
+
+
+def prefixes(main: Module) -> dict[Module, str]:
+    """How the sheet reaches each used one, such as `bolts.`."""
+    found, pending = {main: ""}, [main]
+    for module in pending:
+        for alias, used in sorted(module.uses.items()):
+            if used not in found:
+                found[used] = f"{found[module]}{alias}."
+                pending.append(used)
+    return found
+
+
+def has_keyword(step: Step, keyword: str) -> bool:
+    return isinstance(step, Criterion) and step.keyword == keyword
+
+
+def dependents(steps: Iterable[Step], sources: Iterable[Quantity]) -> list[Step]:
+    """The steps that depend on any of `sources`, in their order."""
+    reached: set[Step] = set(sources)
+    found = []
+    for step in steps:
+        if step not in reached and not reached.isdisjoint(step.needs):
+            reached.add(step)
+            found.append(step)
+    return found
+
+
+def ancestors(steps: Iterable[Step], known: set[Step] | None = None) -> list[Step]:
+    """`steps` and all that they need, each after its needs. Adds to `known`, and skips what is in it."""
+    known = set() if known is None else known
+    found: list[Step] = []
+    pending = [(step, False) for step in reversed(list(steps))]
+    while pending:
+        step, ready = pending.pop()
+        if ready:
+            found.append(step)
+        elif step not in known:
+            known.add(step)
+            pending.append((step, True))
+            pending += [(need, False) for need in reversed(step.needs)]
+    return found

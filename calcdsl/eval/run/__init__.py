@@ -1,0 +1,1 @@
+"""A program to its verdicts: once, over tolerances and over cases."""

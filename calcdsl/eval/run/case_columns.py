@@ -1,0 +1,167 @@
+"""Matches the columns of a table of cases with the sheet's inputs."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from calcdsl.diagnostics import Problem, either, nearest
+from calcdsl.eval.ir.statements import Module, Quantity
+from calcdsl.eval.ir.types import Type, brief
+from calcdsl.eval.overrides import looks_like_per_cent, read_setting, refuse_misfit
+from calcdsl.eval.turning import algebra
+from calcdsl.eval.values.evaluator import literal_value
+from calcdsl.eval.values.noise import equal
+from calcdsl.eval.values.shapes import Value
+from calcdsl.eval.values.tables import Table
+
+
+class CaseColumn(NamedTuple):
+    name: str
+    type: Type
+    values: Value
+    """One for each row, in SI."""
+    cells: list[str] | None = None
+    """As typed, if it comes from a file."""
+    bad_cell: Callable[[int], Problem] | None = None
+
+
+class RowFaults:
+    """The first error of each row. Its words are made only when they are asked for."""
+
+    def __init__(self, count: int) -> None:
+        self._fault_of = np.full(count, -1, dtype=np.int32)
+        self._faults: list[Callable[[int], Problem]] = []
+
+    @property
+    def faulty(self) -> Value:
+        return self._fault_of >= 0
+
+    def add(self, rows: Value, problem_of: Callable[[int], Problem]) -> None:
+        """`rows` are indices."""
+        if len(rows):
+            self._fault_of[rows[self._fault_of[rows] < 0]] = len(self._faults)
+            self._faults.append(problem_of)
+
+    def problem(self, row: int) -> Problem:
+        return self._faults[int(self._fault_of[row])](row)
+
+
+def columns_of(table: Table, type_: Type) -> list[CaseColumn]:
+    def column(name: str, column_type: Type) -> CaseColumn:
+        file, values = table.file, table.column(name)[:, 0]
+        if file is None or name in table.computed:
+            return CaseColumn(name, column_type, values)
+        return CaseColumn(
+            name,
+            column_type,
+            values,
+            table.typed_cells(name),
+            lambda row: file.bad_cell(name, table.rows[row, 0]),
+        )
+
+    return [column(*entry) for entry in type_.columns]
+
+
+def bind(
+    module: Module, columns: list[CaseColumn], faults: RowFaults
+) -> tuple[dict[Quantity, Value], list[Problem]]:
+    """The values of the inputs that columns name, and warnings. Raises for a column that does not fit."""
+    inputs, bound, warnings = module.inputs, {}, []
+    names = {column.name for column in columns}
+    for column in columns:
+        if quantity := inputs.get(column.name):
+            try:
+                bound[quantity] = _values(quantity, column, faults)
+            except Problem as problem:
+                hint = f"{problem.hint}; a heading is `{column.name} [{quantity.unit.text or 'unit'}]`"
+                raise Problem(f"the column `{column.name}` does not fit: {problem.message}", hint) from None
+            if column.type.kind == "number" and (
+                warning := looks_like_per_cent(quantity, column.type, column.values)
+            ):
+                warnings.append(warning)
+        elif warning := _stray(module, column, names):
+            warnings.append(warning)
+    if not bound:
+        hint = (
+            f"name a column after one of {either(list(inputs)[:20])}" if inputs else "the sheet has no inputs"
+        )
+        warnings.append(Problem("no column names an input, so all cases are the same", hint))
+    return bound, warnings
+
+
+def _stray(module: Module, column: CaseColumn, names: set[str]) -> Problem | None:
+    message = f"the column `{column.name}` is only a label"
+    if column.name in module.declared:
+        return Problem(
+            f"{message}: that name is computed, and not an input", "rename the column, or remove it"
+        )
+    free = {name: quantity for name, quantity in module.inputs.items() if name not in names}
+    # `a mm`, `a/mm` and `a (mn)` have all become `a_mm` or the like.
+    if stem := max((name for name in free if column.name.startswith(f"{name}_")), key=len, default=""):
+        unit = free[stem].unit.text
+        return Problem(f"{message}: no input has that name", f"did you mean `{stem}{unit and f' [{unit}]'}`?")
+    close = nearest(column.name, free)
+    if not close and column.type.number.unit:
+        close = [name for name, q in free.items() if q.type.number.dimension == column.type.number.dimension][
+            :3
+        ]
+    return Problem(f"{message}: no input has that name", f"did you mean {either(close)}?") if close else None
+
+
+def _values(quantity: Quantity, column: CaseColumn, faults: RowFaults) -> Value:
+    wanted, given = quantity.type, column.type
+    if wanted.is_list:
+        raise Problem(f"`{quantity.name}` is a list", "a case sets single values")
+    if given.kind == "text" or (column.cells and wanted.kind != "number" and not given.number.unit):
+        return _from_texts(quantity, column, faults)
+    if revolutions := algebra.revolutions_between(given.number, wanted.number):
+        given, column = wanted, column._replace(values=column.values * math.tau**revolutions)
+    refuse_misfit(quantity, given)
+    if given.kind == "number":
+        unusable = Problem(f"`{column.name}` is not a usable number", "give a finite number")
+        usable = np.isfinite(column.values)
+        if wanted.number.temperature == "absolute":
+            usable &= column.values >= 0
+        faults.add(np.flatnonzero(~usable), column.bad_cell or (lambda _: unusable))
+    if choices := [choice for choice in quantity.choices if choice.digits]:
+        known = np.logical_or.reduce([equal(column.values, choice.value) for choice in choices])
+        hint = f"use {either(choice.span.text for choice in choices)}"
+
+        def not_a_choice(row: int) -> Problem:
+            return Problem(
+                f"{brief(column.values[row], given)} is not among the choices of `{column.name}`", hint
+            )
+
+        faults.add(np.flatnonzero(~known), not_a_choice)
+    return column.values
+
+
+def _from_texts(quantity: Quantity, column: CaseColumn, faults: RowFaults) -> Value:
+    """Each different text is read once, as `--set` would read it."""
+    texts = np.array(column.cells, dtype=object) if column.cells else column.values
+    choices = quantity.type.choices
+    if choices and np.logical_or.reduce([texts == choice for choice in choices]).all():
+        return texts
+    if quantity.type.kind == "text" and not choices and not column.cells:
+        return texts
+    cells = texts.tolist()
+    places = {text: place for place, text in enumerate(dict.fromkeys(cells))}
+    values, problems = [], {}
+    for text, place in places.items():
+        try:
+            if not text.strip():
+                raise Problem(
+                    f"the cell of `{column.name}` is empty", "fill it in; a cell never counts as a default"
+                )
+            setting = read_setting(quantity, text)
+            if setting.tolerance is not quantity.tolerance:
+                raise Problem(f"the cell `{text}` has a tolerance", "a tolerance stands in the sheet")
+            values.append(setting.value)
+        except Problem as problem:
+            problems[place] = problem
+            values.append(literal_value(quantity.term))
+    place_of = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+    faults.add(np.flatnonzero(np.isin(place_of, list(problems))), lambda row: problems[place_of[row]])
+    return np.array(values, dtype=object if quantity.type.kind == "text" else None)[place_of]

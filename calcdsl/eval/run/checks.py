@@ -1,0 +1,96 @@
+"""The outcome of one check, require or expect."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
+from calcdsl.eval.builtins.temperatures import KELVINS
+from calcdsl.eval.ir.statements import Criterion, quantity_in
+from calcdsl.eval.ir.terms import Call, Compare, Field, If, Term
+from calcdsl.eval.ir.types import brief
+from calcdsl.eval.run.frames import Frame
+from calcdsl.eval.run.judge import subject
+from calcdsl.eval.run.tolerance import WorstCase
+from calcdsl.eval.values.evaluator import Evaluator, Values, value_or_none
+from calcdsl.eval.values.shapes import picker
+from calcdsl.syntax.lines import one_line
+
+
+class CheckOutcome(NamedTuple):
+    criterion: Criterion
+    passed: bool
+    utilisation: float | None
+    values: Values
+    """Those at which it was judged: the worst case's, if it has one."""
+    worst: WorstCase | None = None
+    elements: tuple[str, ...] = ()
+    """For a list, the name of each element: its table's key, or its position."""
+    failing: tuple[int, ...] = ()
+    governing: int | None = None
+
+
+def outcome_of(criterion: Criterion, nominal: Frame, worst: WorstCase | None) -> CheckOutcome:
+    run = worst.run if worst else nominal
+    judgement = run.judgements[criterion]
+    overall = judgement.overall()
+    utilisation = float(np.ravel(overall.utilisation)[0])
+    outcome = CheckOutcome(
+        criterion,
+        bool(overall.passed),
+        utilisation if math.isfinite(utilisation) else None,
+        run.values,
+        worst,
+    )
+    if not subject(criterion.term).type.is_list:
+        return outcome
+    passed = judgement.passed[:, 0]
+    failing = np.flatnonzero(~passed)
+    candidates = failing if len(failing) else np.arange(len(passed))
+    scores = np.broadcast_to(judgement.score, judgement.passed.shape)[candidates, 0]
+    names = _keys(criterion.term, run.values, len(passed)) or map(str, range(1, len(passed) + 1))
+    return outcome._replace(
+        elements=tuple(names), failing=tuple(failing.tolist()), governing=int(candidates[scores.argmax()])
+    )
+
+
+def _keys(condition: Term, values: Values, length: int) -> list[str] | None:
+    """The first column of a table whose rows the elements follow, if that column names its rows."""
+    pending, seen = [condition], set()
+    while pending:
+        term = pending.pop()
+        if (quantity := quantity_in(term)) and quantity not in seen:
+            seen.add(quantity)
+            pending.append(quantity.term)
+        elif isinstance(term, Field) and (table := value_or_none(term.owner, values)) and term.type.is_list:
+            name, type_ = term.owner.type.columns[0]
+            if table.length == length and name != term.name and not type_.number.unit:
+                keys = table.typed_cells(name) or [
+                    brief(key, type_).strip('"') for key in table.column(name)[:, 0]
+                ]
+                return keys if len(set(keys)) == length else None
+        elif isinstance(term, If | Compare) or (isinstance(term, Call) and _keeps_order(term)):
+            pending += [arg for arg in reversed(term.args) if arg.type.is_list and not arg.type.columns]
+    return None
+
+
+def _keeps_order(call: Call) -> bool:
+    """Whether its elements, if it has any, follow those of its arguments."""
+    return not call.type.is_list or call.builtin.by_element or call.calls(KELVINS, INTERP, INTERP2)
+
+
+def missed_expectation(outcome: CheckOutcome) -> Problem:
+    term = outcome.criterion.term
+    pick = picker(outcome.governing or 0, 0)
+    with np.errstate(all="ignore"):
+        found, published = (pick(Evaluator(outcome.values).value(side)) for side in term.args[:2])
+    type_ = term.args[0 if term.args[1].type.number.zero else 1].type
+    element = "" if outcome.governing is None else f" in element {outcome.governing + 1}"
+    return Problem(
+        f"the expectation fails{element}: `{one_line(term.args[0].span)}` is {brief(found, type_)}, "
+        f"not {brief(published, type_)}",
+        "check the formula and its inputs; if the published value is only rounded, state a `±`",
+        term.span,
+    )

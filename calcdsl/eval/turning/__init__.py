@@ -1,0 +1,1 @@
+"""Keeps degrees from being read as radians, and turning speeds from being off by 2π."""

@@ -1,1 +1,0 @@
-"""Runs of a whole sheet: once, over tolerances, over cases."""

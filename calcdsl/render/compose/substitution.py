@@ -1,0 +1,229 @@
+"""A formula with its numbers put in, to as many digits as it takes to give the printed result."""
+
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.arithmetic import ADD, DIVIDE, MULTIPLY, SUBTRACT
+from calcdsl.eval.builtins.interpolation import INTERP, INTERP2, bracket_in_one, brackets_in_two
+from calcdsl.eval.builtins.lists import LIST, MAX, MEAN, MIN, SUM
+from calcdsl.eval.builtins.temperatures import KELVINS, without_scale
+from calcdsl.eval.check.literals import last_digit
+from calcdsl.eval.ir import terms as t
+from calcdsl.eval.ir.options import MOST_DIGITS
+from calcdsl.eval.ir.statements import Quantity, quantity_in
+from calcdsl.eval.ir.terms import Term, formula_of, written_out
+from calcdsl.eval.ir.types import NUMBER, display_unit
+from calcdsl.eval.overrides import Setting
+from calcdsl.eval.turning.algebra import needs_radians
+from calcdsl.eval.values.evaluator import Evaluator, Values
+from calcdsl.eval.values.monitor import Effort
+from calcdsl.eval.values.shapes import Value, has_elements, picker, single
+from calcdsl.render.compose.numbers import rounded
+from calcdsl.units.choice import compose
+from calcdsl.units.dimension import Dimension
+from calcdsl.units.registry import parse_unit
+from calcdsl.units.unit import Unit
+
+LONGEST_WRITTEN_LIST = 12
+_HEAVIEST_WRITTEN_CALL = 120
+_SYSTEMS = {"N-mm": "mm", "SI": "m"}
+
+
+class Branch(NamedTuple):
+    condition: Term
+    taken: bool
+    element: int | None
+    chain_goes_on: bool = False
+
+
+def is_printed_bare(unit: Unit) -> bool:
+    """Angles, times, speeds of turning and temperatures keep their unit among bare numbers too."""
+    return bool(unit.dimension.length or unit.dimension.mass)
+
+
+def coherent_unit(dimension: Dimension, system: str) -> Unit:
+    mass = dimension.mass
+    rest = zip(("K", "A", "mol"), dimension[3:], strict=True)
+    return compose(
+        [("N", mass), (_SYSTEMS[system], dimension.length - mass), ("s", dimension.time + 2 * mass), *rest]
+    )
+
+
+class Substitution:
+    def __init__(
+        self, values: Values, typed: Callable[[Quantity], Term | None], effort: Effort, system: str = "units"
+    ) -> None:
+        """`typed` gives the literal that a quantity's value was typed as, if there is one."""
+        self.ev = Evaluator(values, effort)
+        self._typed = typed
+        self._system = system
+        self.branches: list[Branch] = []
+        """The conditions that were met on the way."""
+
+    def value(self, term: Term, element: int | None = None) -> Value:
+        value = self.ev.value(term)
+        return value if element is None or not has_elements(value) else picker(element, 0)(value)
+
+    def leaf(self, term: Term, element: int | None = None, in_radians: bool = False) -> Term:
+        """`term` as one number."""
+        source = quantity_in(term)
+        typed = (self._typed(source) if source else None) or term
+        if typed.calls(LIST) and element is not None:
+            typed = typed.args[element]
+        is_arc = in_radians and source and source.type.number.is_angle and source.unit.text != "rad"
+        if isinstance(typed, t.Literal) and self._keeps(typed.unit) and not is_arc:
+            return typed
+        type_, value = source.type if source else term.type, self.value(term, element)
+        if type_.kind != "number":
+            return t.Literal(type_.element, term.span, single(value))
+        is_exact = isinstance(typed, t.Literal) and not is_arc
+        digits = MOST_DIGITS if is_exact else (source.options.digits if source else None) or 0
+        unit = parse_unit("rad") if in_radians and type_.number.is_angle else display_unit(type_)
+        unit = unit if self._keeps(unit) else coherent_unit(unit.dimension, self._system)
+        return t.Known(type_.element, term.span, float(value), unit, digits)
+
+    def _keeps(self, unit: Unit) -> bool:
+        if self._system == "units" or not is_printed_bare(unit):
+            return True
+        return unit.factor == coherent_unit(unit.dimension, self._system).factor
+
+    def put_in(self, term: Term, element: int | None = None, in_radians: bool = False) -> Term:
+        """A list stays a symbol, unless `element` says which of its values is meant."""
+        args = term.args
+        if len(args) == 1 and term.calls(SUM, MEAN, MIN, MAX):
+            return self._reduction(term)
+        if term.calls(KELVINS):
+            return self.put_in(args[0], element)
+        if isinstance(term, t.Compare) or (isinstance(term, t.Call) and term.builtin.by_element):
+            arc = needs_radians(term, in_radians)
+            return term.with_args(tuple([self.put_in(arg, element, arc) for arg in args])) if args else term
+        if isinstance(term, t.If) and (element is not None or not args[0].type.is_list):
+            taken = bool(self.value(args[0], element))
+            self.branches.append(Branch(args[0], taken, element, isinstance(args[2], t.If)))
+            return self.put_in(args[1 if taken else 2], element, in_radians)
+        if term.type.kind in ("table", "row", "function") or (term.type.is_list and element is None):
+            return term
+        if isinstance(term, t.Apply) and term.type.number.temperature != "kelvin":
+            return self._written_out(term, element)
+        if term.calls(INTERP, INTERP2) and not term.type.is_list:
+            return self._interpolation(term) if term.calls(INTERP) else self._interpolation_in_two(term)
+        return self.leaf(term, element, in_radians)
+
+    def _reduction(self, term: Term) -> Term:
+        (items,) = term.args
+        count = len(self.value(items))
+        if not 0 < count <= LONGEST_WRITTEN_LIST or count * items.weight > _HEAVIEST_WRITTEN_CALL:
+            return self.leaf(term)
+        parts = tuple(self.put_in(items, element) for element in range(count))
+        if term.calls(MIN, MAX):
+            return term.with_args(parts) if count > 1 else parts[0]
+        if term.type.number.temperature == "absolute":
+            return term.with_args((t.Call(LIST, parts, items.type, term.span),))
+        total = reduce(partial(_made, ADD), parts)
+        divisor = t.Literal(NUMBER, term.span, np.float64(count), str(count))
+        return total if term.calls(SUM) else _made(DIVIDE, total, divisor)
+
+    def _written_out(self, term: Term, element: int | None) -> Term:
+        formula = formula_of(term.args[0])
+        if formula.body.weight > _HEAVIEST_WRITTEN_CALL:
+            return term.with_args(tuple(arg if arg.type.is_list else self.put_in(arg) for arg in term.args))
+        uses = [part.parameter for part in formula.body.walk() if isinstance(part, t.Variable)]
+        # An argument that the formula needs several times is worked out once.
+        arguments = tuple(
+            t.Known(arg.type, arg.span, self.value(arg))
+            if uses.count(name) > 1 and arg.args and arg.type.kind == "number"
+            else arg
+            for name, arg in zip(formula.parameters, term.args[1:], strict=True)
+        )
+        return self.put_in(written_out(term, arguments), element)
+
+    def _elements(self, term: Term, *positions: Value) -> list[Term]:
+        return [self.leaf(term, int(position)) for position in positions]
+
+    def _interpolation(self, term: Term) -> Term:
+        point, axis, values = term.args
+        below, above, share = bracket_in_one(self.ev, term, self.value(point), self.value(axis))
+        (x0, x1), (y0, y1) = self._elements(axis, below, above), self._elements(values, below, above)
+        if share in (0, 1):
+            return y1 if share else y0
+        slope = _made(DIVIDE, _made(SUBTRACT, self.put_in(point), x0), _made(SUBTRACT, x1, x0))
+        return _made(ADD, y0, _made(MULTIPLY, _made(SUBTRACT, y1, y0), slope))
+
+    def _interpolation_in_two(self, term: Term) -> Term:
+        points, axes, values = term.args[:2], term.args[2:4], term.args[4]
+        lower, upper, _ = brackets_in_two(self.ev, term, [*map(self.value, points)], [*map(self.value, axes)])
+        if (
+            lower.below == lower.above
+            or lower.below == upper.below
+            or term.type.number.temperature == "absolute"
+        ):
+            return self.leaf(term)
+        x, y = map(self.leaf, points)
+        x0, x1 = self._elements(axes[0], lower.below, lower.above)
+        y0, y1 = self._elements(axes[1], lower.below, upper.below)
+        corners = self._elements(values, lower.below, lower.above, upper.below, upper.above)
+        areas = [
+            (dx, dy)
+            for dy in (_made(SUBTRACT, y1, y), _made(SUBTRACT, y, y0))
+            for dx in (_made(SUBTRACT, x1, x), _made(SUBTRACT, x, x0))
+        ]
+        parts = [
+            _made(MULTIPLY, _made(MULTIPLY, z, dx), dy) for z, (dx, dy) in zip(corners, areas, strict=True)
+        ]
+        return _made(
+            DIVIDE,
+            reduce(partial(_made, ADD), parts),
+            _made(MULTIPLY, _made(SUBTRACT, x1, x0), _made(SUBTRACT, y1, y0)),
+        )
+
+    def with_enough_digits(self, numbers: Term, digits: int, good: Callable[[Term, int], bool]) -> Term:
+        """`good` takes the rounded numbers, and how many digits they have beyond `digits`."""
+        for count in range(digits, MOST_DIGITS + 1):
+            attempt = to_digits(numbers, count)
+            try:
+                if attempt is numbers or good(attempt, count - digits):
+                    break
+            except Problem:
+                continue
+        return attempt
+
+    def giving(self, numbers: Term, value: float, unit: Unit, digits: int) -> Term:
+        printed = rounded(unit.from_si(value), digits)
+
+        def good(attempt: Term, spare: int) -> bool:
+            shown = float(unit.from_si(self.value(attempt)))
+            # A result right between two printed values would never settle.
+            at_a_tie = spare >= 4 and abs(shown - float(printed)) <= 0.501 * _last_place(printed, digits)
+            return at_a_tie or rounded(shown, digits) == printed
+
+        return self.with_enough_digits(numbers, digits, good)
+
+
+def _last_place(printed: str, digits: int) -> float:
+    return min(last_digit(printed), abs(float(printed)) * 10.0 ** (1 - digits))
+
+
+def _made(operator: t.Builtin, left: Term, right: Term) -> Term:
+    return t.Call(operator, (left, right), NUMBER, left.span)
+
+
+def to_digits(term: Term, digits: int) -> Term:
+    """`term` itself, if it has nothing to round."""
+    if isinstance(term, t.Known) and (unit := term.unit):
+        text = rounded(unit.from_si(term.value), max(digits, term.least_digits))
+        return t.Literal(term.type, term.span, np.float64(unit.to_si(float(text))), text, unit)
+    if not term.args:
+        return term
+    args = tuple([to_digits(arg, digits) for arg in term.args])
+    return term if args == term.args else term.with_args(args)
+
+
+def typed_literal(quantity: Quantity, settings: Mapping[Quantity, Setting]) -> Term | None:
+    if not quantity.is_input:
+        return None
+    term = without_scale((settings.get(quantity) or quantity).term)
+    return term if isinstance(term, t.Literal) or term.calls(LIST) else None

@@ -1,0 +1,1 @@
+"""Two outcomes to the findings of their comparison."""

@@ -1,0 +1,69 @@
+"""The lines that `explain` prints about quantities, functions and criteria."""
+
+from calcdsl.diagnostics import Span
+from calcdsl.eval.ir.program import prefixes
+from calcdsl.eval.ir.statements import Criterion, Function, Quantity, code_of
+from calcdsl.eval.outcome import Outcome
+from calcdsl.plain_text import printable, styled
+from calcdsl.review.explain.targets import Target
+from calcdsl.review.value_words import DIGITS, in_words, listed, range_in_words, share_in_words
+
+
+class Lines:
+    """For a check with tolerances, the values are those of its worst case."""
+
+    def __init__(self, outcome: Outcome, target: Target, colour: bool) -> None:
+        self._outcome, self._colour = outcome, colour
+        self._main = outcome.program.main
+        self._prefixes = prefixes(self._main)
+        judged = outcome.judgement(target) if isinstance(target, Criterion) else None
+        self.worst = judged.worst if judged else None
+        self.values = judged.values if judged else outcome.values
+
+    def line(self, text: str, aside: str, description: str = "") -> str:
+        words = f'  "{description}"' if description else ""
+        return printable(text + words) + (
+            styled(printable(f"  ({aside})"), "dim", self._colour) if aside else ""
+        )
+
+    def place(self, span: Span) -> str:
+        return (
+            f"line {span.line}"
+            if span.source is self._main.tree.source
+            else f"{span.source.name}:{span.line}"
+        )
+
+    def name(self, named: Quantity | Function) -> str:
+        return self._prefixes.get(named.module, "") + named.name
+
+    def value(self, quantity: Quantity) -> str:
+        if quantity not in self.values:
+            return "no value"
+        digits = max(DIGITS, quantity.options.digits or self._main.settings.digits)
+        text = in_words(self.values[quantity], quantity.type, digits)
+        ends = None if self.worst else self._outcome.range_of(quantity)
+        return f"{text}, from {range_in_words(ends, quantity.unit, digits)}" if ends else text
+
+    def briefly(self, quantity: Quantity) -> str:
+        if quantity.role == "solution":
+            return "solve"
+        return f"{self.name(quantity)} = {self.value(quantity)}"
+
+    def criterion(self, criterion: Criterion) -> str:
+        judged = self._outcome.judgement(criterion)
+        words = ["not judged"]
+        if judged:
+            words = ["passes" if judged.passed else "FAILS"]
+            if judged.utilisation is not None and criterion.keyword == "check":
+                words.append(f"utilisation {share_in_words(judged.utilisation)}")
+            if judged.failing:
+                words[0] += f" at {listed([judged.elements[at] for at in judged.failing])}"
+            if judged.governing is not None:
+                words.append(f"governed by {judged.elements[judged.governing]}")
+            if judged.worst:
+                words.append("in the worst case")
+        text = f"{criterion.keyword} {code_of(criterion)}: {', '.join(words)}"
+        return self.line(text, self.place(criterion.span), criterion.description)
+
+    def signature(self, function: Function) -> str:
+        return f"{self._prefixes.get(function.module, '')}{function.signature} = {code_of(function)}"

@@ -1,0 +1,1 @@
+"""Finds the two versions to compare: files, folders and git's revisions."""

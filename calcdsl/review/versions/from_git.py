@@ -1,0 +1,119 @@
+"""`git diff` and `git difftool` hand over copies of one file, and do not say of which revisions.
+
+The files around each copy are taken from a commit that holds it, and the review says from which.
+"""
+
+import os
+import posixpath
+from pathlib import Path
+
+from calcdsl import limits
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.compiler import compile_sheet
+from calcdsl.files.decoding import composed
+from calcdsl.files.git_loader import Repository, Revision
+from calcdsl.review.diff.findings import Review
+from calcdsl.review.versions.trees import Committed, Folder, Tree, bundled_remark, compare_in, is_sheet
+
+NO_FILE = "/dev/null"
+_MOST_COMMITS = 20
+
+
+def is_called_by_git() -> bool:
+    return "GIT_DIFF_PATH_TOTAL" in os.environ
+
+
+def is_copy(file: str) -> bool:
+    """Git puts each into a temporary folder of its own."""
+    return file == NO_FILE or Path(file).parent.name.startswith("git-blob-")
+
+
+def path_of_copies(repository: Repository, old_file: str, new_file: str) -> str:
+    """A difftool is not told the path either, unless it is started by `--extcmd`."""
+    if path := os.environ.get("BASE") or next((f for f in (new_file, old_file) if not is_copy(f)), ""):
+        return path
+    files = [file for file in (new_file, old_file) if file != NO_FILE]
+    name = os.path.basename(files[0])
+    for blob in filter(None, (repository.ask("hash-object", "--", file) for file in files)):
+        touched = repository.ask("log", "--all", "-z", "--format=", "--name-only", f"--find-object={blob}")
+        for path in touched.split("\0"):
+            if posixpath.basename(path) == name:
+                return path
+    hint = "run `git difftool --extcmd 'calcdsl diff'`, or `calcdsl diff A..B`"
+    raise Problem(f"cannot tell where `{name}` is in the repository", hint)
+
+
+def compare_copies(
+    repository: Repository, old_path: str, old_file: str, new_path: str, new_file: str
+) -> Review:
+    old, new = (
+        _tree(repository, old_path, old_file, is_old=True),
+        _tree(repository, new_path, new_file, is_old=False),
+    )
+    old_path, new_path = composed(old_path), composed(new_path)
+    if is_sheet(new_path):
+        paths = [(old_path if old_file != NO_FILE else None, new_path if new_file != NO_FILE else None)]
+    else:
+        both = sorted(old.sheets & new.sheets)
+        paths = [
+            (sheet, sheet) for sheet in both if _reads(old, sheet, old_path) or _reads(new, sheet, new_path)
+        ]
+    sheets = [compare_in(old, before, new, after) for before, after in paths]
+    for sheet, (before, after) in zip(sheets, paths, strict=True):
+        sheet.is_renamed = bool(before and after and before != after)
+    sides = [
+        f"from {tree.label} for the {word} side"
+        for word, tree, file in (("old", old, old_file), ("new", new, new_file))
+        if file != NO_FILE or not is_sheet(new_path)
+    ]
+    remarks = (
+        f"Git handed over only {new_path}. Other files were read {' and '.join(sides)}.",
+        "To choose them, run: calcdsl diff A..B",
+    )
+    return Review(old.label, new.label, sheets, (*remarks, *bundled_remark(sheets, old, new)))
+
+
+def _reads(tree: Tree, sheet: str, file: str) -> bool:
+    loader, path = tree.open(sheet)
+    compile_sheet(loader, path)
+    return any(sheet.removesuffix(path) + asked == file for asked in loader.asked)
+
+
+def _tree(repository: Repository, path: str, file: str, is_old: bool) -> Tree:
+    top = repository.top
+    if file == NO_FILE:
+        head = repository.commit("HEAD") if is_old else ""
+        return (
+            Committed(Revision(repository, head, "HEAD"))
+            if head
+            else Folder(top, "the work tree", repository)
+        )
+    if os.path.abspath(file) == str(top / path):
+        return Folder(top, "the work tree", repository)
+    try:
+        with open(file, "rb") as copy:
+            overlay = {composed(path): copy.read(limits.MAX_FILE_BYTES + 1)}
+    except OSError as error:
+        raise Problem(f"`{file}` cannot be read: {error.strerror}", "run the git command again") from None
+    blob = repository.ask("hash-object", f"--path={path}", "--", file)
+    if revision := blob and _holder(repository, path, blob, is_old):
+        return Committed(revision, overlay)
+    return Folder(top, "the work tree", repository, overlay)
+
+
+def _holder(repository: Repository, path: str, blob: str, is_old: bool) -> Revision | None:
+    """The last commit with the old content, or the first with the new: right for one commit's diff, and
+    for uncommitted work."""
+    log = repository.ask(
+        "log", "--all", f"-{_MOST_COMMITS}", "--format=%H", f"--find-object={blob}", "--", path
+    )
+    changes = log.split()
+    names = ["HEAD", *(f"{commit}^" for commit in changes), *changes] if is_old else [*changes, "HEAD"]
+    staged = repository.object_named(f":0:{path}") == blob
+    if staged and repository.object_named(f"HEAD:{path}") != blob:
+        return Revision(repository, None, "the index")
+    for name in names:
+        if repository.object_named(f"{name}:{path}") == blob:
+            commit = repository.commit(name)
+            return Revision(repository, commit, "HEAD" if commit == repository.commit("HEAD") else commit[:8])
+    return None
