@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import runpy
 
 import pytest
 from sheet_helpers import ROOT, sheet_of
@@ -32,3 +33,9 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_table_of_functions_is_that_of_the_declarations():
+    page = runpy.run_path(str(ROOT / "tools" / "make_function_table.py"))["page"]()
+    assert "| `atan2(y, x)` | The angle of the point (x, y), in all four quadrants. |" in page
+    assert (ROOT / "docs" / "functions.md").read_text("utf-8") == page, "run tools/make_function_table.py"

@@ -1,8 +1,8 @@
 import pytest
-from sheet_helpers import result_of
+from sheet_helpers import result_of, sheet_of
 
 from calcdsl.eval.builtins.catalogue import FUNCTIONS
-from calcdsl.lsp import glossary, offers
+from calcdsl.lsp import offers
 
 HEAD = """\
 use "lib/bolts.calc" as bolts
@@ -169,8 +169,10 @@ def test_a_long_table_is_narrowed_by_what_is_typed(editor):
     assert [item["label"] for item in answer["items"]] == ["K499", *(f"K499{i}" for i in range(10))]
 
 
-def test_every_function_has_its_words():
-    assert glossary.FUNCTIONS.keys() == FUNCTIONS.keys()
+def test_every_function_is_offered_with_its_words():
+    offered = {offer.label: offer for offer in offers.builtins(sheet_of("")._program.main)}
+    assert offered["atan2"][2:4] == ("atan2(y, x)", "The angle of the point (x, y), in all four quadrants.")
+    assert [name for name in FUNCTIONS if not offered[name].description.endswith(".")] == []
 
 
 def test_the_header_takes_what_is_offered():

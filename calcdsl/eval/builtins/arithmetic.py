@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from calcdsl.units.dimension import TEMPERATURE, Ratio, whole_if_possible
 from calcdsl.units.registry import parse_unit
 
 _HIGHEST_POWER = 24
-_ZERO = Number(zero=True, bare=True)
 
 
 @builtin("pi", rule=lambda _: algebra.PI, form="constant", sign="π", by_element=True)
@@ -58,7 +58,9 @@ def _sum_type(call: Call) -> Type:
     one, other = finished(first), finished(second)
     alike("add" if operator == "+" else "subtract", first, second)
     type_ = merged(one, other)._replace(constant=_constant(operator, one.constant, other.constant))
-    if any(isinstance(arg, Call) and arg.builtin.name in ("sin", "cos", "tan") for arg in call.args):
+    if type_.is_angle and {"sin", "cos", "tan"} & {
+        arg.builtin.name for arg in call.args if isinstance(arg, Call)
+    }:
         type_ = algebra.as_arc(type_)
     kinds = {one.temperature, other.temperature}
     from_temperature = other.temperature == "kelvin" and one.temperature in ("absolute", "kelvin")
@@ -98,10 +100,14 @@ SUBTRACT = builtin("-", rule=_sum_type, form="minus", by_element=True)(_sum)
 
 def _product_type(call: Call) -> Type:
     first, second = call.args
-    one, other = factor(first), factor(second)
-    sign = 1 if call.form == "times" else -1
+    return shaped(_product(call.builtin.name, factor(first), factor(second)), first, second)
+
+
+@lru_cache(maxsize=4096)
+def _product(operator: str, one: Number, other: Number) -> Number:
+    sign = 1 if operator == "*" else -1
     if one.zero or (other.zero and sign > 0):
-        return shaped(_ZERO, first, second)
+        return Number(zero=True, bare=True)
     dimension = one.dimension.times(other.dimension, sign)
     scaled, scale = (other, one) if sign > 0 and algebra.is_ratio(one) else (one, other)
     keeps_unit, blocks = algebra.keeps_unit(scaled, scale), one.blocks | other.blocks
@@ -109,16 +115,15 @@ def _product_type(call: Call) -> Type:
     is_step = dimension == TEMPERATURE and (
         scaled.temperature == "difference" if keeps_unit else not DEGREES.isdisjoint(blocks)
     )
-    type_ = Number(
+    return Number(
         dimension=dimension,
         unit=scaled.unit if keeps_unit else None,
         blocks=blocks,
         temperature="difference" if is_step else "",
         bare=one.bare and other.bare,
-        constant=_constant(call.builtin.name, one.constant, other.constant),
+        constant=_constant(operator, one.constant, other.constant),
         turning=algebra.product(one, other, sign, dimension),
     )
-    return shaped(type_, first, second)
 
 
 @builtin("*", rule=_product_type, form="times", by_element=True)

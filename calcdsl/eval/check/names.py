@@ -74,48 +74,45 @@ class Resolver:
 
     def term(self, node: n.Expr, alone: bool = True) -> Term:
         """`alone` says that the node is a whole input or a whole side of a comparison."""
-        match node:
-            case n.Binary():
-                args = self.term(node.left, False), self.term(node.right, False)
-                return t.Call(OPERATORS[node.operator], args, NUMBER, node.span)
-            case n.Name():
-                return self._value(self._named(node), node)
-            case n.Number():
-                return written_literal(node, self.unit(node.unit, alone) if node.unit else ONE)
-            case n.Text() | n.Truth():
-                return written_literal(node)
-            case n.Group():
-                inner = self.term(node.inner, False)
-                # Brackets leave no term, but a message quotes them with what they hold.
-                inner.span = node.span if inner.args else inner.span
-                return inner
-            case n.Call():
-                earlier, call = len(self.problems), self._call(node)
-                # The other faults of a call with an ambiguous comma may be only those of one reading.
-                self.problems[earlier:] = _comma_problems(node) or self.problems[earlier:]
-                return call
-            case n.Field():
-                return self._value(self._field(node), node.field)
-            case n.Comparison():
-                return t.Compare(node.relations, self._inside(node, True), NUMBER, node.span)
-            case n.Unary():
-                return t.Call(PREFIXES[node.operator], self._inside(node), NUMBER, node.span)
-            case n.Choice():
-                return t.If(self._inside(node), NUMBER, node.span)
-            case n.Index():
-                return t.Call(INDEX, self._inside(node), NUMBER, node.span)
-            case n.Items():
-                if not node.unit:
-                    return t.Call(LIST, self._inside(node, alone), NUMBER, node.span)
-                unit = self.unit(node.unit, alone)
-                numbers = tuple(
-                    written_literal(item, unit) for item in node.items if isinstance(item, n.Number)
-                )
-                return t.Call(LIST, numbers, NUMBER, node.span)
-            case n.Named():
-                if node.target:
-                    self.unit(node.target)
-                return t.Named(node.name, self.term(node.value, False), node.target, node.span)
+        if isinstance(node, n.Binary):
+            args = self.term(node.left, False), self.term(node.right, False)
+            return t.Call(OPERATORS[node.operator], args, NUMBER, node.span)
+        if isinstance(node, n.Name):
+            return self._value(self._named(node), node)
+        if isinstance(node, n.Number):
+            return written_literal(node, self.unit(node.unit, alone) if node.unit else ONE)
+        if isinstance(node, (n.Text, n.Truth)):
+            return written_literal(node)
+        if isinstance(node, n.Group):
+            inner = self.term(node.inner, False)
+            # Brackets leave no term, but a message quotes them with what they hold.
+            inner.span = node.span if inner.args else inner.span
+            return inner
+        if isinstance(node, n.Call):
+            earlier, call = len(self.problems), self._call(node)
+            # The other faults of a call with an ambiguous comma may be only those of one reading.
+            self.problems[earlier:] = _comma_problems(node) or self.problems[earlier:]
+            return call
+        if isinstance(node, n.Field):
+            return self._value(self._field(node), node.field)
+        if isinstance(node, n.Comparison):
+            return t.Compare(node.relations, self._inside(node, True), NUMBER, node.span)
+        if isinstance(node, n.Unary):
+            return t.Call(PREFIXES[node.operator], self._inside(node), NUMBER, node.span)
+        if isinstance(node, n.Choice):
+            return t.If(self._inside(node), NUMBER, node.span)
+        if isinstance(node, n.Index):
+            return t.Call(INDEX, self._inside(node), NUMBER, node.span)
+        if isinstance(node, n.Items):
+            if not node.unit:
+                return t.Call(LIST, self._inside(node, alone), NUMBER, node.span)
+            unit = self.unit(node.unit, alone)
+            numbers = tuple(written_literal(item, unit) for item in node.items if isinstance(item, n.Number))
+            return t.Call(LIST, numbers, NUMBER, node.span)
+        if isinstance(node, n.Named):
+            if node.target:
+                self.unit(node.target)
+            return t.Named(node.name, self.term(node.value, False), node.target, node.span)
         assert_never(node)
 
     def _inside(self, node: n.Expr, alone: bool = False) -> Args:

@@ -35,7 +35,8 @@ class Session:
         self.open_calls = 0
 
     def warn(self, problems: Iterable[Problem]) -> None:
-        self.diagnostics += [problem.diagnostic("", "warning") for problem in problems]
+        for problem in problems:
+            self.diagnostics.append(problem.diagnostic("", "warning"))
 
 
 def too_much_work(span: Span) -> Problem:
@@ -70,44 +71,43 @@ class Typer:
         return result
 
     def _checked(self, term: Term) -> Term:
-        match term:
-            case t.Call():
-                if term.builtin.special:
-                    return term.builtin.special(self, term)
-                call = checked_call(term.builtin, tuple([self.term(arg) for arg in term.args]), term.span)
-                self.session.warn(lints.of_call(call))
-                return call
-            case t.Reference():
-                assert isinstance(term.target, Quantity)
-                return t.Reference(term.target, term.target.type, term.span)
-            case t.Literal():
-                if term.typed_unit:
-                    self.session.warn(lints.of_unit(term.typed_unit))
-                return checked_number(term.digits, term.unit, term.span) if term.digits else term
-            case t.Variable():
-                return t.Variable(term.parameter, self._scope[term.parameter], term.span)
-            case t.Compare():
-                return self._comparison(term)
-            case t.Field():
-                owner = self.term(term.owner)
-                type_ = column_type(
-                    owner if owner.type.kind == "row" else need(owner, "table"), term.name, term.at
-                )
-                return term.with_args((owner,), type_ if owner.type.kind == "row" else ListOf(type_))
-            case t.If():
-                return self._choice(term)
-            case t.Apply():
-                args = tuple(self.term(arg) for arg in term.args[1:])
-                function = self.function(term.args[0], tuple(arg.type for arg in args), term.span)
-                applied = t.Apply((function, *args), formula_of(function).body.type, term.span)
-                # Writing a call out puts its arguments at the bottom of its body.
-                applied.depth = function.depth + 1 + max((arg.depth for arg in args), default=0)
-                return applied
-            case t.Named():
-                hint = "only `table` and `extend` take `name = value`; to compare, write `==`"
-                raise Problem("a named value cannot stand here", hint, term.span)
-            case t.Lambda() | t.Free() | t.Known() | t.Instance() | t.File():
-                raise AssertionError("the resolver lets none of these stand for a value")
+        if isinstance(term, t.Call):
+            if term.builtin.special:
+                return term.builtin.special(self, term)
+            call = checked_call(term.builtin, tuple([self.term(arg) for arg in term.args]), term.span)
+            self.session.warn(lints.of_call(call))
+            return call
+        if isinstance(term, t.Reference):
+            assert isinstance(term.target, Quantity)
+            return t.Reference(term.target, term.target.type, term.span)
+        if isinstance(term, t.Literal):
+            if term.typed_unit:
+                self.session.warn(lints.of_unit(term.typed_unit))
+            return checked_number(term.digits, term.unit, term.span) if term.digits else term
+        if isinstance(term, t.Variable):
+            return t.Variable(term.parameter, self._scope[term.parameter], term.span)
+        if isinstance(term, t.Compare):
+            return self._comparison(term)
+        if isinstance(term, t.Field):
+            owner = self.term(term.owner)
+            type_ = column_type(
+                owner if owner.type.kind == "row" else need(owner, "table"), term.name, term.at
+            )
+            return term.with_args((owner,), type_ if owner.type.kind == "row" else ListOf(type_))
+        if isinstance(term, t.If):
+            return self._choice(term)
+        if isinstance(term, t.Apply):
+            args = tuple(self.term(arg) for arg in term.args[1:])
+            function = self.function(term.args[0], tuple(arg.type for arg in args), term.span)
+            applied = t.Apply((function, *args), formula_of(function).body.type, term.span)
+            # Writing a call out puts its arguments at the bottom of its body.
+            applied.depth = function.depth + 1 + max((arg.depth for arg in args), default=0)
+            return applied
+        if isinstance(term, t.Named):
+            hint = "only `table` and `extend` take `name = value`; to compare, write `==`"
+            raise Problem("a named value cannot stand here", hint, term.span)
+        if isinstance(term, (t.Lambda, t.Free, t.Known, t.Instance, t.File)):
+            raise AssertionError("the resolver lets none of these stand for a value")
         assert_never(term)
 
     def _comparison(self, written: t.Compare) -> Term:

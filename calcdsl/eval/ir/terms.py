@@ -2,6 +2,8 @@
 
 The resolver makes a term as it is *written*, where all but a text or a truth counts as a plain number. The
 typer makes a *checked* copy, with real types, and only that one can be evaluated.
+
+The passes that meet every term use `isinstance` and not `match`, whose class patterns are slower.
 """
 
 import typing
@@ -77,14 +79,14 @@ class _Term:
         clone.weight, clone.depth = self.weight, self.depth
         return clone
 
-    def walk(self) -> Iterator["Term"]:
+    def walk(self) -> list["Term"]:
         """This term and those inside it, left to right; not the bodies of own functions."""
-        pending = [cast(Term, self)]
+        found, pending = [], [cast(Term, self)]
         while pending:
-            term = pending.pop()
-            yield term
+            found.append(term := pending.pop())
             if term.args:
                 pending += term.args[::-1]
+        return found
 
 
 class Literal(_Term):

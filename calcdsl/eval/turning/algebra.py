@@ -6,10 +6,10 @@ A revolution is 2π radians here. So `rpm` holds that factor, and `min^-1` does 
 import math
 from fractions import Fraction
 
-from calcdsl.eval.ir.terms import Call, Compare, Term
+from calcdsl.eval.ir.terms import Call, Term
 from calcdsl.eval.ir.types import NUMBER, Number
 from calcdsl.units.dimension import PLAIN, POWER, RATE, TORQUE, Dimension, Ratio, whole_if_possible
-from calcdsl.units.turning import STILL, Turning
+from calcdsl.units.turning import Turning
 from calcdsl.units.unit import Unit
 
 PI = NUMBER._replace(turning=Turning(pi=1, from_pi=True))
@@ -72,8 +72,8 @@ def merged(one: Number, other: Number) -> Number:
 
 
 def as_arc(type_: Number) -> Number:
-    """For a sum with a sine or a tangent: the involute and a segment's area take the angle as an arc."""
-    return _with(type_, angle=0, from_pi=True)._replace(unit=None) if type_.is_angle else type_
+    """For an angle added to a sine: the involute and a segment's area take the angle as an arc."""
+    return _with(type_, angle=0, from_pi=True)._replace(unit=None)
 
 
 def _is_torque(type_: Number) -> bool:
@@ -93,8 +93,6 @@ def _is_shaft(one: Number, other: Number, sign: int) -> bool:
 def product(one: Number, other: Number, sign: int, dimension: Dimension) -> Turning:
     """`sign` is -1 for a quotient, and `dimension` is the result's."""
     a, b = one.turning, other.turning
-    if a == b == STILL and dimension != RATE:
-        return STILL
     # Power over torque is an angular speed, though neither has an angle in it.
     is_angular = one.dimension == POWER and _is_torque(other) and not (a.angle or a.pi or a.counts or b.pi)
     is_per_time = dimension == RATE and is_ratio(one) and not one.blocks
@@ -120,8 +118,6 @@ def keeps_unit(scaled: Number, scale: Number) -> bool:
 
 def power(type_: Number, exponent: Ratio, dimension: Dimension) -> Turning:
     base = type_.turning
-    if base == STILL and dimension != RATE:
-        return STILL
     angle = whole_if_possible(base.angle * exponent)
     from_root = dimension == RATE and exponent == Fraction(1, 2) and not (angle or base.counts)
     return base._replace(
@@ -142,8 +138,6 @@ def shown_in(wanted: Number, value: Number, unit: Unit) -> Number:
 def settled(type_: Number) -> Number:
     """The type under a name: the angles and the π of geometry are spent, those of turning stay."""
     facts = type_.turning
-    if facts == STILL and not (type_.unit and type_.unit.angle):
-        return type_
     angle, pi, counts = facts.angle, facts.pi, 0
     if type_.dimension == RATE:
         angle, pi, counts = int(facts.spin in ("turns", "angular")), 0, int(facts.spin == "count")
@@ -175,10 +169,13 @@ def revolutions_between(given: Number, wanted: Number) -> int:
 
 def needs_radians(term: Term, inherited: bool) -> bool:
     """Whether a calculator must be given the angles inside `term` as arcs."""
-    type_, takes = term.type.number, term.builtin.takes if isinstance(term, Call) else ""
-    if takes == "angle" or isinstance(term, Compare) or term.form == "band":
+    if not isinstance(term, Call) or term.builtin.takes == "angle" or term.form == "band":
         return False
-    if term.form in ("plus", "minus") and not same_angle(*(arg.type.number for arg in term.args)):
+    type_, takes = term.type.number, term.builtin.takes
+    if term.form in ("plus", "minus") and not same_angle(term.args[0].type.number, term.args[1].type.number):
         return True
-    is_speed = type_.dimension.time and type_.dimension.only_time
-    return inherited or takes == "ratio" or bool(type_.turning.angle and not type_.is_angle and not is_speed)
+    if inherited or takes == "ratio":
+        return True
+    return (
+        has_angle(type_) and not type_.is_angle and not (type_.dimension.time and type_.dimension.only_time)
+    )

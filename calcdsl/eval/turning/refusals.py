@@ -30,7 +30,7 @@ def refuse_hidden_factor(term: Term, shown_in: Unit | None = None) -> None:
     """For a finished product: one that is about to be named, added, compared or given to a function."""
     type_ = term.type.number
     facts = type_.turning
-    if facts is STILL:
+    if facts == STILL:
         return
     if facts.with_180 and facts.angle and facts.pi:
         raise _converted_by_hand(term)

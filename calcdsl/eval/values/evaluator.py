@@ -38,32 +38,31 @@ class Evaluator(Monitor):
         self.variables: Mapping[n.Name, Value] = {}
 
     def value(self, term: Term) -> Value:
-        match term:
-            case t.Call():
-                return term.builtin.compute(self, term)
-            case t.Literal() | t.Known():
-                return term.value
-            case t.Reference():
-                return self.values[term.target]
-            case t.Variable():
-                return self.variables[term.parameter]
-            case t.Field():
-                return self._field(term)
-            case t.Compare():
-                return self.compared(term, self.operands(term))
-            case t.If():
-                return self._branch(term)
-            case t.Apply():
-                function, *arguments = self.held(term)
-                return self.call(function, arguments, term, partial(_called_from, term.span))
-            case t.Instance():
-                return Closure(term.formula, self.values, {})
-            case t.Lambda():
-                return Closure(term, self.values, self.variables)
-            case t.File():
-                return whole_file(term.table)
-            case t.Free() | t.Named():
-                raise AssertionError("the term is not checked")
+        if isinstance(term, t.Call):
+            return term.builtin.compute(self, term)
+        if isinstance(term, (t.Literal, t.Known)):
+            return term.value
+        if isinstance(term, t.Reference):
+            return self.values[term.target]
+        if isinstance(term, t.Variable):
+            return self.variables[term.parameter]
+        if isinstance(term, t.Field):
+            return self._field(term)
+        if isinstance(term, t.Compare):
+            return self.compared(term, self.operands(term))
+        if isinstance(term, t.If):
+            return self._branch(term)
+        if isinstance(term, t.Apply):
+            function, *arguments = self.held(term)
+            return self.call(function, arguments, term, partial(_called_from, term.span))
+        if isinstance(term, t.Instance):
+            return Closure(term.formula, self.values, {})
+        if isinstance(term, t.Lambda):
+            return Closure(term, self.values, self.variables)
+        if isinstance(term, t.File):
+            return whole_file(term.table)
+        if isinstance(term, (t.Free, t.Named)):
+            raise AssertionError("the term is not checked")
         assert_never(term)
 
     def call(self, function: Closure, arguments: Sequence[Value], site: Term, blame: Blame) -> Value:

@@ -9,7 +9,7 @@ from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.tables import EXTEND, FILTER, FIRST, REVERSE, SORT, TABLE, new_columns
 from calcdsl.eval.ir import terms as t
-from calcdsl.eval.ir.statements import function_in, quantity_in
+from calcdsl.eval.ir.statements import Function, function_in
 from calcdsl.eval.ir.terms import Args, Term, written_name
 from calcdsl.language import Language
 from calcdsl.render import mathtree as m
@@ -87,40 +87,36 @@ class Printer:
         return m.Fenced(math) if binding < least else math
 
     def _print(self, term: Term) -> Printed:
-        match term:
-            case t.Call():
-                return self._call(term)
-            case t.Literal():
-                return self._literal(term)
-            case t.Reference() | t.Instance() | t.Variable() | t.Free():
-                is_own = isinstance(term, t.Instance) or quantity_in(term)
-                return (self._name_of(term) if is_own else None) or symbol_math(
-                    written_name(term)
-                ), Binding.ATOM
-            case t.Field():
-                return self._name_of(term) or self._with_owner(term), Binding.ATOM
-            case t.Compare():
-                return self._chain(term.relations, term.args), Binding.RELATION
-            case t.If():
-                return self._choice(term), Binding.CHOICE
-            case t.Apply():
-                callee = term.args[0]
-                name = (self._name_of(callee) if function_in(callee) else None) or symbol_math(
-                    written_name(callee), False
-                )
-                return self.applied(name, map(self.math, term.args[1:])), Binding.FACTOR
-            case t.Lambda():
-                return self._print(term.body)
-            case t.Named():
-                return row(symbol_math(term.name.name), EQUALS, self.math(term.args[0])), Binding.RELATION
-            case t.File():
-                return self.text(term.table.name), Binding.ATOM
-            case t.Known():
-                return (
-                    self._print(to_digits(term, _KNOWN_DIGITS))
-                    if term.unit
-                    else (m.Letters("…"), Binding.ATOM)
-                )
+        if isinstance(term, t.Call):
+            return self._call(term)
+        if isinstance(term, t.Literal):
+            return self._literal(term)
+        if isinstance(term, t.Reference) and isinstance(term.target, Function):
+            return symbol_math(term.target.name), Binding.ATOM
+        if isinstance(term, (t.Reference, t.Instance, t.Variable, t.Free)):
+            return self._name_of(term) or symbol_math(written_name(term)), Binding.ATOM
+        if isinstance(term, t.Field):
+            return self._name_of(term) or self._with_owner(term), Binding.ATOM
+        if isinstance(term, t.Compare):
+            return self._chain(term.relations, term.args), Binding.RELATION
+        if isinstance(term, t.If):
+            return self._choice(term), Binding.CHOICE
+        if isinstance(term, t.Apply):
+            callee = term.args[0]
+            name = (self._name_of(callee) if function_in(callee) else None) or symbol_math(
+                written_name(callee), False
+            )
+            return self.applied(name, map(self.math, term.args[1:])), Binding.FACTOR
+        if isinstance(term, t.Lambda):
+            return self._print(term.body)
+        if isinstance(term, t.Named):
+            return row(symbol_math(term.name.name), EQUALS, self.math(term.args[0])), Binding.RELATION
+        if isinstance(term, t.File):
+            return self.text(term.table.name), Binding.ATOM
+        if isinstance(term, t.Known):
+            return (
+                self._print(to_digits(term, _KNOWN_DIGITS)) if term.unit else (m.Letters("…"), Binding.ATOM)
+            )
         assert_never(term)
 
     def _call(self, term: t.Call) -> Printed:

@@ -37,7 +37,6 @@ from calcdsl.render.mathtree import Digits, Fenced, Letters, Math
 from calcdsl.render.mathtree import Row as MathRow
 
 _MOST_BRANCHES = 4
-_READERS = (LOOKUP, FIRST, INTERP, INTERP2)
 
 
 def table_name(context: Context, term: Term, table: Table) -> Text:
@@ -74,7 +73,7 @@ def _taken_parts(subst: Substitution, term: Term) -> Iterator[Term]:
 def origin_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:
     notes: dict[Text, None] = {}
     functions: dict[Text, None] = {}
-    if not any(isinstance(term, Instance) or term.calls(*_READERS) for term in formula.walk()):
+    if not any(isinstance(term, (Instance, Field)) or term.type.columns for term in formula.walk()):
         return []
     for term in _taken_parts(subst, formula):
         if term.args and (function := function_in(term.args[0])) and (link := context.link(function)):
@@ -110,9 +109,9 @@ def _origin(context: Context, subst: Substitution, term: Term) -> Text | None:
 
 def column_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:
     """Names the files whose columns a formula reads, where no other note does."""
-    if any(term.calls(*_READERS) for term in formula.walk()):
+    owners = [term.owner for term in formula.walk() if isinstance(term, Field)]
+    if not owners or any(term.calls(LOOKUP, FIRST, INTERP, INTERP2) for term in formula.walk()):
         return []
-    owners = (term.owner for term in formula.walk() if isinstance(term, Field))
     files = {
         q.term.table: owner for owner in owners if (q := quantity_in(owner)) and isinstance(q.term, File)
     }

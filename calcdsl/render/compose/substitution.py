@@ -10,7 +10,7 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import ADD, DIVIDE, MULTIPLY, SUBTRACT
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2, bracket_in_one, brackets_in_two
 from calcdsl.eval.builtins.lists import LIST, MAX, MEAN, MIN, SUM
-from calcdsl.eval.builtins.temperatures import KELVINS, without_scale
+from calcdsl.eval.builtins.temperatures import without_scale
 from calcdsl.eval.check.literals import last_digit
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.options import MOST_DIGITS
@@ -72,7 +72,7 @@ class Substitution:
         """`term` as one number."""
         source = quantity_in(term)
         typed = (self._typed(source) if source else None) or term
-        if typed.calls(LIST) and element is not None:
+        if element is not None and typed.calls(LIST):
             typed = typed.args[element]
         is_arc = in_radians and source and source.type.number.is_angle and source.unit.text != "rad"
         if isinstance(typed, t.Literal) and self._keeps(typed.unit) and not is_arc:
@@ -96,11 +96,11 @@ class Substitution:
         args = term.args
         if len(args) == 1 and term.calls(SUM, MEAN, MIN, MAX):
             return self._reduction(term)
-        if term.calls(KELVINS):
-            return self.put_in(args[0], element)
-        if isinstance(term, t.Compare) or (isinstance(term, t.Call) and term.builtin.by_element):
+        if term.builtin.by_element if isinstance(term, t.Call) else isinstance(term, t.Compare):
             arc = needs_radians(term, in_radians)
             return term.with_args(tuple([self.put_in(arg, element, arc) for arg in args])) if args else term
+        if term.form == "unseen":
+            return self.put_in(args[0], element)
         if isinstance(term, t.If) and (element is not None or not args[0].type.is_list):
             taken = bool(self.value(args[0], element))
             self.branches.append(Branch(args[0], taken, element, isinstance(args[2], t.If)))
@@ -109,7 +109,7 @@ class Substitution:
             return term
         if isinstance(term, t.Apply) and term.type.number.temperature != "kelvin":
             return self._written_out(term, element)
-        if term.calls(INTERP, INTERP2) and not term.type.is_list:
+        if args and term.calls(INTERP, INTERP2) and not term.type.is_list:
             return self._interpolation(term) if term.calls(INTERP) else self._interpolation_in_two(term)
         return self.leaf(term, element, in_radians)
 

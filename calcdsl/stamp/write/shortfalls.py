@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
-from calcdsl.eval.program import Program
+from calcdsl.eval.ir.program import Program
 from calcdsl.files.decoding import decode
 from calcdsl.render.pdf import Shortfalls
 
