@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning", "note"]
@@ -18,10 +19,7 @@ class Source:
 
     @cached_property
     def _line_starts(self) -> list[int]:
-        starts = [0]
-        for line in self.text.split("\n")[:-1]:
-            starts.append(starts[-1] + len(line) + 1)
-        return starts
+        return list(accumulate((len(line) + 1 for line in self.text.split("\n")[:-1]), initial=0))
 
     def position(self, offset: int) -> tuple[int, int]:
         """Line and column, both counted from 1, the column in code points."""
@@ -49,6 +47,14 @@ class Span(NamedTuple):
 
     def to(self, last: "Span") -> "Span":
         return tuple.__new__(Span, (self.source, self.start, last.end))
+
+    def part(self, start: int, end: int) -> "Span":
+        """By offsets into its own text, such as those of a match."""
+        return Span(self.source, self.start + start, self.start + end)
+
+    def before(self, inner: "Span") -> "Span":
+        """Without `inner`, what follows it and the spaces in front of it."""
+        return self.part(0, len(self.text[: inner.start - self.start].rstrip()))
 
 
 @dataclass(frozen=True)
@@ -121,6 +127,10 @@ def defect(cause: Exception | str = "") -> Problem:
     words = cause if isinstance(cause, str) else f"{type(cause).__name__}: {cause}"
     hint = "unless memory ran out, this is a defect of calcdsl: please report it with the sheet"
     return Problem(f"the sheet could not be processed{words and f' ({words})'}", hint)
+
+
+def errors_in(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+    return tuple(diagnostic for diagnostic in diagnostics if diagnostic.severity == "error")
 
 
 def nearest(word: str, candidates: Iterable[str], most: int = 3) -> list[str]:

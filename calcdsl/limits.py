@@ -11,6 +11,8 @@ MAX_TABLE_CELLS = 20_000_000
 MAX_STATEMENTS = 50_000
 MAX_STATEMENT_LENGTH = 100_000
 MAX_NESTING = 500
+THREAD_STACK_BYTES = 64 * 2**20
+"""Formulas are checked by recursion, and some systems give a thread only half a megabyte."""
 MAX_SHEETS = 100
 MAX_LIST_LENGTH = 2_000_000
 MAX_UNKNOWNS = 200

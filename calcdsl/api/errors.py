@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from calcdsl.diagnostics import Diagnostic
+from calcdsl.diagnostics import Diagnostic, errors_in
 
 
 class SheetError(Exception):
@@ -11,5 +11,5 @@ class SheetError(Exception):
         super().__init__(self.diagnostics)
 
     def __str__(self) -> str:
-        errors = (diagnostic for diagnostic in self.diagnostics if diagnostic.severity == "error")
+        errors = errors_in(self.diagnostics)
         return "\n".join(f"{d.file}:{d.line}:{d.column}: {d.message} ({d.hint})" for d in errors)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from calcdsl.cli.common import add_set, overrides_of
 from calcdsl.cli.terminal import print_diagnostics
 from calcdsl.diagnostics import Problem
-from calcdsl.plain_text import printable
+from calcdsl.plain_text import heading, printable
 
 if TYPE_CHECKING:
     from calcdsl.api.cases import Cases
@@ -68,14 +68,10 @@ def run(arguments: argparse.Namespace) -> int:
     return 2 if len(errors) else 1 if failures else 0
 
 
-def _heading(name: str, unit: str | None) -> str:
-    return f"{name} [{unit}]" if unit else name
-
-
 def _columns(cases: "Cases") -> Iterator[tuple[str, list[Any]]]:
     assert cases._file
     inputs = cases._outcome.program.main.inputs
-    taken = {"verdict", "error", *(_heading(name, unit) for name, unit in cases.units.items())}
+    taken = {"verdict", "error", *(heading(name, unit) for name, unit in cases.units.items())}
     for column in cases._file.data.columns:
         cells: list[Any] = column.cells
         # Labels stay as typed: positions `2,3` are not the number 2.3.
@@ -84,11 +80,11 @@ def _columns(cases: "Cases") -> Iterator[tuple[str, list[Any]]]:
             cells = [
                 number if number == number else cell for number, cell in zip(numbers, cells, strict=True)
             ]
-        heading = _heading(column.heading, column.unit)
-        yield f"given {heading}" if heading in taken else heading, cells
+        given = heading(column.heading, column.unit)
+        yield f"given {given}" if given in taken else given, cells
     for name, unit in cases.units.items():
         values = (value.item() if hasattr(value, "item") else value for value in cases[name].tolist())
-        yield _heading(name, unit), [value if value == value else None for value in values]
+        yield heading(name, unit), [value if value == value else None for value in values]
     yield "verdict", cases.verdicts.tolist()
 
 

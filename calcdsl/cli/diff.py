@@ -30,10 +30,10 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"{printable(words[0])} is unmerged.")
         return 0
     if not is_driver_call(words) and not is_difftool_call(words):
-        return _print_review(words, arguments.format, has_colour(sys.stdout))
+        return _print_review(words, arguments.format)
     # Git stops the whole diff when its driver exits with anything but 0.
     try:
-        status = _print_review(words, arguments.format, has_colour(sys.stdout))
+        status = _print_review(words, arguments.format)
         print()
     except Problem as problem:
         print_diagnostics([problem.diagnostic("")])
@@ -41,7 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if is_driver_call(words) else status
 
 
-def _print_review(words: list[str], form: str, colour: bool) -> int:
+def _print_review(words: list[str], form: str) -> int:
+    from calcdsl.review.formats import json_form, markdown, terminal
     from calcdsl.review.versions.operands import review_of
 
     try:
@@ -55,19 +56,13 @@ def _print_review(words: list[str], form: str, colour: bool) -> int:
     if form != "text" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if form == "json":
-        from calcdsl.review.formats.json_form import as_json
-
-        print(as_json(review))
+        print(json_form.as_json(review))
     elif form == "markdown":
-        from calcdsl.review.formats.markdown import as_markdown
-
-        print(as_markdown(review))
+        print(markdown.as_markdown(review))
     elif form == "html":
         from calcdsl.review.formats.redline import as_html
 
         print(as_html(review))
     else:
-        from calcdsl.review.formats.terminal import review_as_text
-
-        print(review_as_text(review, colour))
+        print(terminal.review_as_text(review, has_colour(sys.stdout)))
     return review.exit_status

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from calcdsl.cli.common import Done, add_sheets, find_sheets, for_each_sheet
-from calcdsl.diagnostics import Problem, Source
+from calcdsl.diagnostics import Problem, Source, errors_in
 from calcdsl.files.decoding import composed, decode
 from calcdsl.plain_text import printable
 
@@ -32,7 +32,7 @@ def _format(only_check: bool, sheet: Path) -> Done:
     source = loader.text(path)[0]
     decimal_comma = read_settings(loader, path, source)[0].decimal_comma
     name = printable(source.name)
-    if errors := tuple(d for d in parse_sheet(source, decimal_comma).diagnostics if d.severity == "error"):
+    if errors := errors_in(parse_sheet(source, decimal_comma).diagnostics):
         return Done(2, f"{name}: does not parse, and is left as it is", errors)
     text = format_sheet(source, decimal_comma)
     if text == source.text:

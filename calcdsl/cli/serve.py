@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calcdsl.diagnostics import Problem
+from calcdsl.limits import THREAD_STACK_BYTES
 from calcdsl.plain_text import printable
 
 if TYPE_CHECKING:
     from calcdsl.preview.server import Server
 
 _USUAL_PORT = 8765
-# Formulas are checked by recursion, and some systems give a thread only half a megabyte.
-_STACK_BYTES = 64 * 2**20
 # At Python's own rate the collector would run many times in each update.
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -47,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         loader.read(path)
     with suppress(KeyboardInterrupt), _listening(arguments.port) as server:
         print(f"Serving {printable(str(target))} at {server.url} (Ctrl-C ends it)", flush=True)
-        threading.stack_size(_STACK_BYTES)
+        threading.stack_size(THREAD_STACK_BYTES)
         if not arguments.no_open and sys.stdout.isatty():
             _open_browser(server.url)
         from calcdsl.preview.routes import Routes

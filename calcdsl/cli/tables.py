@@ -1,5 +1,7 @@
 import argparse
 
+from calcdsl.plain_text import heading
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", metavar="NAME", help="the table to print")
@@ -13,7 +15,7 @@ def run(arguments: argparse.Namespace) -> int:
     loader = MemoryLoader({})
     for name in [arguments.name.removesuffix(".csv")] if arguments.name else loader.bundled_names():
         data = load_table(loader, "", False, name).data
-        heads = [f"{column.name} [{column.unit}]" if column.unit else column.name for column in data.columns]
+        heads = [heading(column.name, column.unit) for column in data.columns]
         print(f"{name}: {data.title['en']} ({len(data.lines)} rows)\n  source: {data.source}")
         if not arguments.name:
             print(f"  columns: {', '.join(heads)}\n")

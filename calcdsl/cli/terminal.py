@@ -49,9 +49,8 @@ def format_diagnostic(diagnostic: Diagnostic, colour: bool = False) -> str:
         lines += _excerpt(diagnostic, style, colour)
     last = diagnostic
     for note in diagnostic.related:
-        same_line = (note.file, note.line) == (last.file, last.line) and len(
-            note.source_line
-        ) <= _WIDEST_SOURCE
+        is_short = len(note.source_line) <= _WIDEST_SOURCE
+        same_line = (note.file, note.line) == (last.file, last.line) and is_short
         if note.file != last.file:
             lines.append(f"  in {place(note).rstrip(': ')}")
         label = "here" if note.message in diagnostic.message and not same_line else printable(note.message)

@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,17 +12,15 @@ from calcdsl.files.loader import Loader
 from calcdsl.language import language, languages
 from calcdsl.syntax.header import read_header
 
-TEXT_KEYS = (
-    "title",
-    "author",
-    "checked",
-    "approved",
-    "date",
-    "revision",
-    "project",
-    "number",
-    "organisation",
-)
+_TEXTS = ("title", "author", "checked", "approved", "date", "revision", "project", "number", "organisation")
+CHOICES = {
+    "lang": languages(),
+    "digits": [str(digits) for digits in range(1, 16)],
+    "numbers": ["units", "N-mm", "SI"],
+    "status": ["draft", "final"],
+    "stamp": ["none", "round"],
+}
+HEADER_KEYS = (*_TEXTS, *CHOICES, "history")
 _STYLE_KEYS = ("logo", "css", "template")
 _CONFIG_FORMAT = 1
 
@@ -43,14 +42,7 @@ class Settings:
         return language(self.lang).decimal == ","
 
     def set(self, key: str, value: str, key_span: Span, value_span: Span) -> None:
-        choices = {
-            "lang": languages(),
-            "digits": [str(digits) for digits in range(1, 16)],
-            "numbers": ["units", "N-mm", "SI"],
-            "status": ["draft", "final"],
-            "stamp": ["none", "round"],
-        }
-        if key in TEXT_KEYS:
+        if key in _TEXTS:
             self.texts[key] = value
         elif key == "history":
             fields = [part.strip() for part in value.split("|")]
@@ -58,13 +50,12 @@ class Settings:
                 hint = "write `history: B | 2026-03-01 | what changed | who`"
                 raise Problem("a line of history has three or four parts", hint, value_span)
             self.history.append((*fields, "")[:4])
-        elif key not in choices:
-            known = [*TEXT_KEYS, *choices, "history"]
-            close = nearest(key, known)
-            hint = f"did you mean {either(close)}?" if close else f"the keys are {either(known, 'and')}"
+        elif key not in CHOICES:
+            close = nearest(key, HEADER_KEYS)
+            hint = f"did you mean {either(close)}?" if close else f"the keys are {either(HEADER_KEYS, 'and')}"
             raise Problem(f"unknown key `{key}`", hint, key_span, fixes=close)
-        elif value not in choices[key]:
-            hint = "use a number from 1 to 15" if key == "digits" else f"use {either(choices[key])}"
+        elif value not in CHOICES[key]:
+            hint = "use a number from 1 to 15" if key == "digits" else f"use {either(CHOICES[key])}"
             raise Problem(f"`{key}` cannot be `{value}`", hint, value_span)
         else:
             setattr(self, key, int(value) if key == "digits" else value)
@@ -74,27 +65,28 @@ def read_settings(loader: Loader, path: str, source: Source) -> tuple[Settings, 
     settings = Settings()
     diagnostics: list[Diagnostic] = []
 
-    def attempt(file: str, action: Callable[..., None], *arguments: Any) -> None:
+    @contextmanager
+    def reporting(file: str) -> Iterator[None]:
         try:
-            action(*arguments)
+            yield
         except Problem as problem:
             diagnostics.append(problem.diagnostic(file))
 
-    def read_config(config: str) -> None:
-        text, notes = loader.text(config)
-        diagnostics.extend(notes)
-        for key, value in _toml(text).items():
-            attempt(text.name, _set_from_config, settings, loader, config, text, key, value)
-
     if config := loader.config_path(path):
-        attempt(loader.display(config), read_config, config)
+        with reporting(loader.display(config)):
+            text, notes = loader.text(config)
+            diagnostics += notes
+            for name, setting in _toml(text).items():
+                with reporting(text.name):
+                    _set_from_config(settings, loader, config, text, name, setting)
     seen = set()
     for key, value in read_header(source)[0]:
         if key.name in seen and key.name != "history":
             twice = Problem(f"`{key.name}` is given twice", "keep one of them")
             diagnostics.append(twice.diagnostic(key.span))
         seen.add(key.name)
-        attempt(source.name, settings.set, key.name, value.value, key.span, value.span)
+        with reporting(source.name):
+            settings.set(key.name, value.value, key.span, value.span)
     return settings, diagnostics
 
 

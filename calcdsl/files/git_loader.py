@@ -58,11 +58,9 @@ class Repository:
         return "" if done.returncode else os.fsdecode(done.stdout).rstrip("\r\n")
 
     def object_named(self, name: str) -> str:
-        return (
-            ""
-            if name.startswith("-")
-            else self.ask("rev-parse", "--verify", "--quiet", "--end-of-options", name)
-        )
+        if name.startswith("-"):
+            return ""
+        return self.ask("rev-parse", "--verify", "--quiet", "--end-of-options", name)
 
     def commit(self, revision: str) -> str:
         """Empty if there is none."""

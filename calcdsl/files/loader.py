@@ -8,7 +8,7 @@ import stat
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from calcdsl import limits
 from calcdsl.diagnostics import Diagnostic, Problem, Source, either, nearest
@@ -155,7 +155,7 @@ class MemoryLoader(Loader):
 
 
 class DiskLoader(Loader):
-    """`overlay` holds an editor's unsaved buffers, by their paths in the project."""
+    """`overlay` replaces files, by their paths in the project."""
 
     def __init__(self, root: Path, overlay: Mapping[str, bytes] | None = None) -> None:
         super().__init__()
@@ -212,7 +212,7 @@ class DiskLoader(Loader):
             return []
 
 
-def open_project(sheet: Path, overlay: Mapping[str, bytes] | None = None) -> tuple[DiskLoader, str]:
+def open_project(sheet: Path) -> tuple[DiskLoader, str]:
     """The loader of the project that `sheet` is in, and the sheet's path there."""
     whole = Path(os.path.abspath(sheet))
     if ".." in sheet.parts:
@@ -221,7 +221,22 @@ def open_project(sheet: Path, overlay: Mapping[str, bytes] | None = None) -> tup
     marks = (CONFIG_NAME, ".git")
     roots = (folder for folder in whole.parents if any(os.path.exists(folder / mark) for mark in marks))
     root = next(roots, whole.parent)
-    return DiskLoader(root, overlay), composed(whole.relative_to(root).as_posix())
+    return DiskLoader(root), composed(whole.relative_to(root).as_posix())
+
+
+class FileStamp(NamedTuple):
+    size: int
+    modified: int
+    changed: int
+    inode: int
+
+
+def file_stamp(file: Path) -> FileStamp | None:
+    try:
+        status = file.stat()
+    except OSError:
+        return None
+    return FileStamp(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
 
 
 def _confine(path: str, typed: str) -> None:

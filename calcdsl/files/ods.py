@@ -5,16 +5,8 @@ from itertools import product
 
 from calcdsl import limits
 from calcdsl.diagnostics import Problem
+from calcdsl.files import worksheet as ws
 from calcdsl.files.grid import refuse_oversized
-from calcdsl.files.worksheet import (
-    NO_VALUE,
-    Values,
-    Worksheet,
-    calamine_values,
-    error_cell,
-    too_large_unpacked,
-    unpacked,
-)
 from calcdsl.files.xml_scan import scan
 
 _MANIFEST = "META-INF/manifest.xml"
@@ -26,12 +18,14 @@ class Ods:
 
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         self._name = name
-        self._parts = {member: unpacked(archive, member) for member in ("mimetype", _MANIFEST, "content.xml")}
+        self._parts = {
+            member: ws.unpacked(archive, member) for member in ("mimetype", _MANIFEST, "content.xml")
+        }
         if b"encryption-data" in self._parts[_MANIFEST]:
             raise Problem(f"`{name}` is protected by a password", "save a copy without the password")
         self.hidden: dict[str, bool] = {}
-        self._sheets: dict[str, Worksheet] = {}
-        self._sheet = Worksheet()
+        self._sheets: dict[str, ws.Worksheet] = {}
+        self._sheet = ws.Worksheet()
         self._style, self._hidden_styles = "", set[str]()
         self._row = self._rows = self._column = self._columns = self._room = 0
         self._cell: dict[str, str] | None = None
@@ -41,14 +35,14 @@ class Ods:
         sheets = self._sheets.values()
         refuse_oversized(name, 0, 0, max(self._room, sum(sheet.height * sheet.width for sheet in sheets)))
         if sum(sheet.characters for sheet in sheets) > limits.MAX_UNPACKED_BYTES:
-            raise too_large_unpacked(name)
+            raise ws.too_large_unpacked(name)
 
     def has_data(self, worksheet: str) -> bool:
         return self._sheets[worksheet].filled > 0
 
-    def read(self, worksheet: str) -> tuple[Values, Worksheet]:
+    def read(self, worksheet: str) -> tuple[ws.Values, ws.Worksheet]:
         self._sheets[worksheet].refuse_oversized(self._name)
-        return calamine_values(self._parts, worksheet), self._sheets[worksheet]
+        return ws.calamine_values(self._parts, worksheet), self._sheets[worksheet]
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in ("table:table-cell", "table:covered-table-cell"):
@@ -69,7 +63,7 @@ class Ods:
             name = attributes["table:name"]
             if name in self._sheets:
                 raise ValueError("two worksheets share a name")
-            self._sheet = self._sheets[name] = Worksheet()
+            self._sheet = self._sheets[name] = ws.Worksheet()
             self.hidden[name] = attributes.get("table:style-name") in self._hidden_styles
             self._row = self._rows = 0
         elif tag == "text:p":
@@ -107,9 +101,9 @@ class Ods:
         )
         kind = cell.get("office:value-type")
         if cell.get("calcext:value-type") == "error" or ("table:formula" in cell and self._text[:1] == "#"):
-            sheet.failed.update(dict.fromkeys(places, error_cell(self._text)))
+            sheet.failed.update(dict.fromkeys(places, ws.error_cell(self._text)))
         elif "table:formula" in cell and not self._shows_text and _VALUES.isdisjoint(cell):
-            sheet.failed.update(dict.fromkeys(places, NO_VALUE))
+            sheet.failed.update(dict.fromkeys(places, ws.NO_VALUE))
         elif kind == "percentage":
             sheet.per_cent.update(places)
 

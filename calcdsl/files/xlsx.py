@@ -4,15 +4,7 @@ import posixpath
 import zipfile
 from functools import cache
 
-from calcdsl.files.worksheet import (
-    NO_VALUE,
-    Values,
-    Worksheet,
-    calamine_values,
-    error_cell,
-    is_per_cent,
-    unpacked,
-)
+from calcdsl.files import worksheet as ws
 from calcdsl.files.xml_scan import elements, local, scan
 
 _BOOK, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
@@ -53,7 +45,7 @@ class Xlsx:
             return True
         return False
 
-    def read(self, worksheet: str) -> tuple[Values, Worksheet]:
+    def read(self, worksheet: str) -> tuple[ws.Values, ws.Worksheet]:
         wanted = ("_rels/.rels", _BOOK, _RELATIONS, _STYLES, _STRINGS, self._paths[worksheet])
         parts = {path: self._part(path) for path in wanted if path in self._members}
         survey = _Survey(
@@ -65,15 +57,15 @@ class Xlsx:
         survey.close_cell()
         survey.sheet.refuse_oversized(self._name)
         named = {self._members[path]: content for path, content in parts.items()}
-        return calamine_values(named, worksheet), survey.sheet
+        return ws.calamine_values(named, worksheet), survey.sheet
 
     def _part(self, path: str) -> bytes:
-        return unpacked(self._archive, self._members[path])
+        return ws.unpacked(self._archive, self._members[path])
 
 
 class _Survey:
     def __init__(self, per_cent_styles: set[str], string_lengths: list[int], never_calculated: bool) -> None:
-        self.sheet = Worksheet()
+        self.sheet = ws.Worksheet()
         self._per_cent_styles, self._string_lengths = per_cent_styles, string_lengths
         self._never_calculated = never_calculated
         self._row = self._column = self._last_row = -1
@@ -124,11 +116,11 @@ class _Survey:
         elif kind == "s" and self._string_lengths:
             raise ValueError("a cell names no shared string")
         elif kind == "e":
-            sheet.failed[place] = error_cell(value)
+            sheet.failed[place] = ws.error_cell(value)
         elif self._has_formula and (
             (not value and kind != "str") or (self._never_calculated and value == "0")
         ):
-            sheet.failed[place] = NO_VALUE
+            sheet.failed[place] = ws.NO_VALUE
         elif self._cell.get("s", "0") in self._per_cent_styles:
             sheet.per_cent.add(place)
         self._value, self._has_value, self._has_formula = "", False, False
@@ -151,7 +143,7 @@ def _per_cent_styles(styles: bytes) -> set[str]:
         if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
             section = tag
         elif tag == "numFmt" and section == "numFmts":
-            per_cent[attributes["numFmtId"]] = is_per_cent(attributes.get("formatCode", ""))
+            per_cent[attributes["numFmtId"]] = ws.is_per_cent(attributes.get("formatCode", ""))
         elif tag == "xf" and section == "cellXfs":
             formats.append(attributes.get("numFmtId", "0"))
     return {str(style) for style, number_format in enumerate(formats) if per_cent.get(number_format)}

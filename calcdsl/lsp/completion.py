@@ -1,8 +1,8 @@
 """Chooses what to offer at the cursor."""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, assert_never
 
 from lsprotocol import types as lsp
 from lsprotocol.types import CompletionItemKind as Kind
@@ -10,6 +10,7 @@ from lsprotocol.types import CompletionItemKind as Kind
 from calcdsl.diagnostics import Span
 from calcdsl.eval.ir.options import ALLOWED, EXAMPLES, STYLES
 from calcdsl.eval.ir.terms import Term
+from calcdsl.eval.settings import HEADER_KEYS
 from calcdsl.lsp import glossary, offers
 from calcdsl.lsp.cursor import Cursor, cursor_at, open_bracket, operand_start
 from calcdsl.lsp.offers import Offer
@@ -35,14 +36,8 @@ _IN_TARGET = re.compile(
 _CLAUSES = {"plot": ("against", "from", "to"), "cases": ("show",), "use": ("as",)}
 _STATEMENTS: dict[str, type] = {
     **dict.fromkeys(("check", "require", "expect"), n.Criterion),
-    **{
-        "solve": n.Solve,
-        "show": n.Show,
-        "cases": n.Cases,
-        "plot": n.Plot,
-        "use": n.Use,
-        "source": n.Citation,
-    },
+    **{kind.__name__.lower(): kind for kind in (n.Solve, n.Show, n.Cases, n.Plot, n.Use)},
+    "source": n.Citation,
 }
 
 
@@ -58,8 +53,7 @@ class Choice(NamedTuple):
 
 def completions(analysis: Analysis, offset: int, trigger: str | None) -> lsp.CompletionList:
     source = analysis.text.source
-    cursor = cursor_at(source, offset)
-    choice = _CHOOSERS[cursor.place](analysis, cursor)
+    choice = _choice(analysis, cursor_at(source, offset))
     if trigger and trigger not in choice.invited_by:
         return lsp.CompletionList(is_incomplete=False, items=[])
     found = list(choice.offers)
@@ -93,9 +87,7 @@ def _in_header(analysis: Analysis, cursor: Cursor) -> Choice:
         return Choice(values, value.lstrip(), invited_by=" ")
     given = {line.key.name for line in analysis.main.tree.header} - {"history", key.strip()}
     ending = "" if ":" in cursor.after else ": "
-    keys = [
-        Offer(name, Kind.Property, text=name + ending) for name in offers.HEADER_KEYS if name not in given
-    ]
+    keys = [Offer(name, Kind.Property, text=name + ending) for name in HEADER_KEYS if name not in given]
     return Choice(keys, key.lstrip())
 
 
@@ -246,10 +238,16 @@ def _in_code(analysis: Analysis, cursor: Cursor) -> Choice:
     return Choice(_operands(analysis, cursor), typed)
 
 
-_CHOOSERS: dict[str, Callable[[Analysis, Cursor], Choice]] = {
-    "header": _in_header,
-    "words": _in_words,
-    "text": _in_text,
-    "code": _in_code,
-    "comment": lambda analysis, cursor: Choice(),
-}
+def _choice(analysis: Analysis, cursor: Cursor) -> Choice:
+    match cursor.place:
+        case "header":
+            return _in_header(analysis, cursor)
+        case "words":
+            return _in_words(analysis, cursor)
+        case "text":
+            return _in_text(analysis, cursor)
+        case "code":
+            return _in_code(analysis, cursor)
+        case "comment":
+            return Choice()
+    assert_never(cursor.place)

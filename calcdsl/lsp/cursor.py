@@ -5,10 +5,9 @@ from typing import Literal, NamedTuple
 
 from calcdsl.diagnostics import Source
 from calcdsl.lsp.symbols import NAME
-from calcdsl.syntax.header import read_header
+from calcdsl.syntax.header import RULE, read_header
 from calcdsl.syntax.lines import chunks, clean_line
 
-_RULE = re.compile(r"\s*(?:---+|—|–-?)\s*")
 _HEADER_SO_FAR = re.compile(
     r"(?:[^\S\n]*+(?://.*+)?\n)*+[^\S\n]*---+[^\S\n]*\n(?:(?:[\w -]+:.*+|[^\S\n]*+)\n)*+[\w ]*"
 )
@@ -37,7 +36,7 @@ def cursor_at(source: Source, offset: int) -> Cursor:
     line = source.line_span(source.position(offset)[0])
     before, after = text[line.start : offset], text[offset : line.end]
     _, body, problems = read_header(source)
-    if before.lstrip().startswith("//") or _RULE.fullmatch(line.text):
+    if before.lstrip().startswith("//") or RULE.fullmatch(line.text):
         return Cursor("comment", before, after)
     if offset < body or (problems and _HEADER_SO_FAR.fullmatch(text, 0, offset)):
         return Cursor("header", before, after)

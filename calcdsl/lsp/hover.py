@@ -1,7 +1,7 @@
 """What is under the pointer: its description, formula and value."""
 
 import re
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from lsprotocol import types as lsp
 
@@ -15,6 +15,7 @@ from calcdsl.lsp.one_line import OneLine
 from calcdsl.lsp.probing import argument_for, term_of, value_of
 from calcdsl.lsp.symbols import Occurrence
 from calcdsl.lsp.workspace import Analysis
+from calcdsl.plain_text import abridged
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.lines import one_line
 
@@ -69,23 +70,27 @@ def owner_of(module: Module, occurrence: Occurrence) -> Term | None:
 
 def _card(analysis: Analysis, occurrence: Occurrence) -> Card | None:
     kind, name, module, scope = occurrence.symbol
-    if kind == "name" and module:
-        card = _declared(analysis, module, name)
-        return card if module is analysis.main else card._replace(notes=(*card.notes, f"From {module.path}"))
-    if kind == "label" and module:
-        statement = module.labels[name]
-        if isinstance(statement, Criterion):
-            return _criterion(analysis, statement)
-        return Card(statement.description, notes=(f"Line {statement.span.line}",))
-    if kind == "parameter" and isinstance(scope, Function):
-        return Card(f"A parameter of {scope.name}", (scope.signature,))
-    if kind == "builtin":
-        return Card(FUNCTIONS[name].summary, (FUNCTIONS[name].usage,))
-    if kind == "unit" and (words := glossary.unit_kind(name)):
-        return Card(f"{name}: the unit of {words}")
-    if kind == "column":
-        return _column(analysis, occurrence)
-    return Card("The constant π") if name in CONSTANTS else None
+    match kind:
+        case "name":
+            assert module
+            card, origin = _declared(analysis, module, name), f"From {module.path}"
+            return card if module is analysis.main else card._replace(notes=(*card.notes, origin))
+        case "label":
+            statement = analysis.main.labels[name]
+            if isinstance(statement, Criterion):
+                return _criterion(analysis, statement)
+            return Card(statement.description, notes=(f"Line {statement.span.line}",))
+        case "parameter":
+            return Card(f"A parameter of {scope.name}", (scope.signature,)) if scope else None
+        case "builtin":
+            return Card(FUNCTIONS[name].summary, (FUNCTIONS[name].usage,))
+        case "unit" if words := glossary.unit_kind(name):
+            return Card(f"{name}: the unit of {words}")
+        case "column":
+            return _column(analysis, occurrence)
+        case "unit" | "free":
+            return Card("The constant π") if name in CONSTANTS else None
+    assert_never(kind)
 
 
 def _declared(analysis: Analysis, module: Module, name: str) -> Card:
@@ -114,8 +119,7 @@ def _quantity(analysis: Analysis, quantity: Quantity, steps: list[str]) -> Card:
     if ends := one.range(quantity):
         notes.append(f"Over the tolerances: {ends}")
     if type_.columns:
-        names = [name for name, _ in type_.columns]
-        notes.append(f"Columns: {', '.join(names[:_MOST_COLUMNS])}{', …' * (len(names) > _MOST_COLUMNS)}")
+        notes.append(f"Columns: {abridged([name for name, _ in type_.columns], _MOST_COLUMNS)}")
     return Card("", code, tuple(notes))
 
 
@@ -138,9 +142,8 @@ def _column(analysis: Analysis, occurrence: Occurrence) -> Card | None:
 def _criterion(analysis: Analysis, statement: Criterion) -> Card:
     condition, judged = _short(code_of(statement)), analysis.outcome.criteria.get(statement)
     if not judged:
-        return Card(
-            statement.description, (condition,), ("No verdict: something that it needs has an error.",)
-        )
+        note = "No verdict: something that it needs has an error."
+        return Card(statement.description, (condition,), (note,))
     one = OneLine(analysis.outcome)
     code = filter(None, [condition, one.numbers(judged)])
     return Card(statement.description, tuple(code), (one.verdict(judged),))

@@ -17,9 +17,8 @@ from calcdsl.eval.check.names import is_sheet
 from calcdsl.eval.ir.statements import Citation, Function, Module, Statement, Use, function_in
 from calcdsl.eval.ir.terms import Apply, Field, Free, Reference, Term, Variable, is_text, written_name
 from calcdsl.eval.ir.types import describe
-from calcdsl.eval.settings import TEXT_KEYS
+from calcdsl.eval.settings import CHOICES
 from calcdsl.files.decoding import composed
-from calcdsl.language import languages
 from calcdsl.lsp import glossary
 from calcdsl.lsp.probing import expression_of, term_of, value_of
 from calcdsl.lsp.symbols import terms_in
@@ -27,14 +26,7 @@ from calcdsl.lsp.workspace import Analysis
 from calcdsl.syntax import nodes as n
 from calcdsl.units.registry import symbols
 
-HEADER_VALUES = {
-    "lang": tuple(languages()),
-    "digits": ("3", "4", "5", "6"),
-    "numbers": ("units", "N-mm", "SI"),
-    "status": ("draft", "final"),
-    "stamp": ("none", "round"),
-}
-HEADER_KEYS = (*TEXT_KEYS, *HEADER_VALUES, "history")
+HEADER_VALUES = CHOICES | {"digits": ["3", "4", "5", "6"]}
 
 
 class Offer(NamedTuple):
@@ -55,10 +47,8 @@ def names(module: Module, values_only: bool = False) -> Iterator[Offer]:
         if isinstance(statement, Use):
             yield Offer(name, Kind.Module, statement.syntax.path.value)
         elif not isinstance(statement, Function):
-            quantity = module.quantities.get(name)
-            yield Offer(
-                name, Kind.Variable, describe(quantity.type) if quantity else "", statement.description
-            )
+            detail = describe(module.quantities[name].type) if name in module.quantities else ""
+            yield Offer(name, Kind.Variable, detail, statement.description)
         elif not values_only:
             yield Offer(name, Kind.Function, statement.signature, statement.description)
 

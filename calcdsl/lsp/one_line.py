@@ -12,6 +12,7 @@ from calcdsl.eval.run.cases import CaseRun
 from calcdsl.eval.run.checks import CheckOutcome
 from calcdsl.eval.values.shapes import Value
 from calcdsl.language import language
+from calcdsl.plain_text import abridged, counted
 from calcdsl.render.compose.checks import numbers_of, utilisation_of
 from calcdsl.render.compose.context import Context
 from calcdsl.render.compose.equations import worked_out
@@ -20,16 +21,12 @@ from calcdsl.render.mathtree import Math
 from calcdsl.render.typeset.linear import plain_text
 from calcdsl.syntax import nodes as n
 
-_MOST_ELEMENTS = 5
+_MOST_NAMED = 5
 _ONE_SPACE = str.maketrans(dict.fromkeys("\u00a0\u2006\u2009\u202f\n", " "))
 
 
 def _line(math: Math) -> str:
     return plain_text(math).translate(_ONE_SPACE)
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_ELEMENTS]) + ", …" * (len(names) > _MOST_ELEMENTS)
 
 
 class OneLine:
@@ -43,9 +40,9 @@ class OneLine:
         self._only_nominal: set[Step] = set(dependents(steps, unsearched))
         self._out_of_range = any(has_keyword(step, "require") for step in outcome.nominal.failures)
 
-    def plain(self, value: Value, term: Term, type_: Type, digits: int | None = None) -> str:
+    def plain(self, value: Value, term: Term, type_: Type, digits: int | None) -> str:
         if type_.kind == "table":
-            return f"{value.length} row{'s' * (value.length != 1)}"
+            return counted(value.length, "row")
         if type_.kind == "row":
             return _line(key_of(self._context, value, term))
         return _line(self._context.value_math(value, type_, self._context.digits(digits)))
@@ -55,9 +52,8 @@ class OneLine:
             return None
         if quantity.is_input and not n.targets(quantity.syntax):
             return _line(self._context.value_of(quantity))
-        return self.plain(
-            self._outcome.values[quantity], quantity.term, quantity.type, quantity.options.digits
-        )
+        value = self._outcome.values[quantity]
+        return self.plain(value, quantity.term, quantity.type, quantity.options.digits)
 
     def range(self, quantity: Quantity) -> str | None:
         if not (ends := self._outcome.range_of(quantity)):
@@ -100,16 +96,15 @@ class OneLine:
             return "? no verdict: a `require` does not hold"
         notes = ["worst case"] if judged.worst else []
         if judged.failing:
-            notes.append(f"fails at {_listed([judged.elements[at] for at in judged.failing])}")
+            notes.append(f"fails at {abridged([judged.elements[at] for at in judged.failing], _MOST_NAMED)}")
         elif judged.governing is not None:
             notes.append(f"governed by {judged.elements[judged.governing]}")
         return self._verdict(judged.passed, judged.utilisation) + (f" ({'; '.join(notes)})" if notes else "")
 
     def cases(self, run: CaseRun) -> str:
-        failing = [str(row + 1) for row in np.flatnonzero(run.verdicts)[: _MOST_ELEMENTS + 1]]
-        notes = f"{run.count} case{'s' * (run.count != 1)}" + (
-            f"; fails at {_listed(failing)}" if failing else ""
-        )
+        failing = [str(row + 1) for row in np.flatnonzero(run.verdicts)[: _MOST_NAMED + 1]]
+        notes = counted(run.count, "case")
+        notes += f"; fails at {abridged(failing, _MOST_NAMED)}" if failing else ""
         if not failing and not self._outcome.judged("check"):
             return notes
         return f"{self._verdict(not failing, run.highest_utilisation)} ({notes})"

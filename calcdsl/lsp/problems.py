@@ -11,6 +11,7 @@ from calcdsl.eval.ir.statements import Figure, Module, Use, nested
 from calcdsl.eval.ir.terms import is_text
 from calcdsl.lsp.symbols import terms_in
 from calcdsl.lsp.workspace import Analysis
+from calcdsl.syntax import nodes as n
 
 _SEVERITIES = {
     "error": lsp.DiagnosticSeverity.Error,
@@ -18,6 +19,7 @@ _SEVERITIES = {
     "note": lsp.DiagnosticSeverity.Information,
 }
 _MOST_SHOWN = 1000
+_Related = list[lsp.DiagnosticRelatedInformation]
 
 
 def placed_diagnostics(analysis: Analysis) -> Iterator[tuple[str, lsp.Diagnostic]]:
@@ -29,24 +31,21 @@ def placed_diagnostics(analysis: Analysis) -> Iterator[tuple[str, lsp.Diagnostic
     for diagnostic in by_weight[:_MOST_SHOWN]:
         place, related = _location(analysis, diagnostic), _related(analysis, diagnostic)
         if place:
-            yield place.uri, _converted(diagnostic, place.range, related)
+            yield place.uri, converted(diagnostic, place.range, related)
         if diagnostic.file != analysis.path:
             related = [lsp.DiagnosticRelatedInformation(place, diagnostic.message)] if place else []
             prefix = f"{diagnostic.file}, line {diagnostic.line}: "
             ranges = [analysis.text.range(span) for span in ways.get(diagnostic.file, ())]
             for where in ranges or [analysis.text.whole_line(1)]:
-                yield uri, _converted(diagnostic, where, related, prefix)
+                yield uri, converted(diagnostic, where, related, prefix)
         for note in diagnostic.related:
             # A bad cell is reported where it is used, but it is mended in its table.
             if note.file not in sheets and (cell := _location(analysis, note)):
-                yield cell.uri, _converted(diagnostic, cell.range, [])
+                yield cell.uri, converted(diagnostic, cell.range, [])
 
 
-def _converted(
-    diagnostic: Diagnostic,
-    place: lsp.Range,
-    related: list[lsp.DiagnosticRelatedInformation],
-    prefix: str = "",
+def converted(
+    diagnostic: Diagnostic, place: lsp.Range, related: _Related, prefix: str = ""
 ) -> lsp.Diagnostic:
     return lsp.Diagnostic(
         range=place,
@@ -57,7 +56,7 @@ def _converted(
     )
 
 
-def _related(analysis: Analysis, diagnostic: Diagnostic) -> list[lsp.DiagnosticRelatedInformation]:
+def _related(analysis: Analysis, diagnostic: Diagnostic) -> _Related:
     places = ((_location(analysis, note), note.message) for note in diagnostic.related)
     return [lsp.DiagnosticRelatedInformation(place, message) for place, message in places if place]
 
@@ -78,14 +77,10 @@ def _location(analysis: Analysis, diagnostic: Diagnostic) -> lsp.Location | None
 
 def file_references(analysis: Analysis, module: Module) -> Iterator[tuple[Span, str]]:
     """Where a sheet names a file, and that file's path."""
-    paths = (
-        statement.syntax.path for statement in nested(module.body) if isinstance(statement, Use | Figure)
-    )
+    named = [each.syntax.path for each in nested(module.body) if isinstance(each, Use | Figure)]
     tables = (term.args[0] for term in terms_in(module.body) if term.calls(TABLE) and term.args)
-    for span, text in sorted(
-        [*paths, *((term.span, str(term.value)) for term in tables if is_text(term))],
-        key=lambda found: found[0].start,
-    ):
+    named += [n.Text(term.span, term.value) for term in tables if is_text(term)]
+    for span, text in sorted(named, key=lambda path: path.span.start):
         with suppress(Problem):
             yield span, analysis.loader.resolve(module.path, text)
 
@@ -109,6 +104,6 @@ def quick_fixes(analysis: Analysis, asked: lsp.Range) -> Iterator[tuple[lsp.Diag
     for diagnostic in analysis.outcome.diagnostics:
         here = diagnostic.file == analysis.path and asked.start.line < diagnostic.line <= asked.end.line + 1
         if here and (place := _location(analysis, diagnostic)):
-            shown = _converted(diagnostic, place.range, _related(analysis, diagnostic))
+            shown = converted(diagnostic, place.range, _related(analysis, diagnostic))
             for fix in diagnostic.fixes:
                 yield shown, lsp.TextEdit(place.range, fix)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from lsprotocol import types as lsp
 
-from calcdsl.diagnostics import Problem, Span
+from calcdsl.diagnostics import Problem, Span, errors_in
 from calcdsl.eval.builtins.catalogue import FUNCTIONS
 from calcdsl.eval.check.declarations import RESERVED
 from calcdsl.eval.ir.statements import Broken, Cases, Function, Module, Quantity, Statement, nested
@@ -72,7 +72,7 @@ def _refuse_bad_name(symbol: Symbol, new: str, written: str) -> None:
     if new in _WORDS or (is_function and new in FUNCTIONS):
         raise Problem(f"`{new}` is a word of the language", "choose another name")
     taken: Statement | None
-    if isinstance(symbol.scope, Function):
+    if symbol.scope:
         taken = symbol.scope if any(name.name == new for name in symbol.scope.syntax.parameters) else None
     else:
         taken = (symbol.module.labels if symbol.kind == "label" else symbol.module.declared).get(new)
@@ -101,8 +101,7 @@ def _refuse_unsafe(analyses: list[Analysis], symbol: Symbol, found: list[Occurre
 
 def _unreadable(module: Module) -> Iterator[Span]:
     yield from (chunk.span for chunk in unparsed_chunks(module))
-    errors = (diagnostic for diagnostic in module.tree.diagnostics if diagnostic.severity == "error")
-    yield from (module.tree.source.line_span(error.line) for error in errors)
+    yield from (module.tree.source.line_span(error.line) for error in errors_in(module.tree.diagnostics))
 
 
 def _editable(analysis: Analysis, span: Span) -> Document:
@@ -130,13 +129,11 @@ def _refuse_other_meaning(before: Analysis, after: Analysis, old: str, new: str)
         known[key := (diagnostic.file, diagnostic.line, diagnostic.severity)] -= 1
         if known[key] < 0:
             raise refuse(f"{diagnostic.file}, line {diagnostic.line} would say: {diagnostic.message}")
-    for diagnostic in before.outcome.diagnostics:
-        if diagnostic.severity == "error" and known[diagnostic.file, diagnostic.line, "error"] > 0:
+    for error in errors_in(before.outcome.diagnostics):
+        if known[error.file, error.line, "error"] > 0:
             # As in `100 mm/h` beside a height: the rename would settle what the author has left open.
-            place = f"{diagnostic.file}, line {diagnostic.line}"
-            raise refuse(
-                f"a line with an error would get a meaning ({place}: {diagnostic.message})", "mend it first"
-            )
+            cause = f"{error.file}, line {error.line}: {error.message}"
+            raise refuse(f"a line with an error would get a meaning ({cause})", "mend it first")
     for module, renamed in zip(before.program.modules, after.program.modules, strict=True):
         _refuse_unknown_cases(module, old, new, after)
         for was_meant, now_meant in zip(_meanings(before, module), _meanings(after, renamed), strict=False):
@@ -177,12 +174,8 @@ def _meanings(analysis: Analysis, module: Module) -> Iterator[tuple[Span, object
         for count, occurrence in enumerate(occurrences):
             if occurrence.defines and occurrence.symbol.module:
                 first_seen.setdefault(occurrence.symbol, (each.path, count))
-    for occurrence in analysis.index.occurrences[module]:
-        yield (
-            occurrence.span,
-            occurrence.symbol.kind,
-            first_seen.get(occurrence.symbol, occurrence.symbol.name),
-        )
+    for span, symbol, *_ in analysis.index.occurrences[module]:
+        yield span, symbol.kind, first_seen.get(symbol, symbol.name)
 
 
 def _same_value(quantity: Quantity, first: Value, second: Value) -> bool:

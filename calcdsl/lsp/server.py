@@ -15,6 +15,7 @@ from pygls.protocol import LanguageServerProtocol, lsp_method
 from pygls.uris import to_fs_path
 
 from calcdsl._version import __version__
+from calcdsl.limits import THREAD_STACK_BYTES
 from calcdsl.lsp import navigation
 from calcdsl.lsp.completion import TRIGGERS, completions
 from calcdsl.lsp.formatting import formatting_edits
@@ -27,9 +28,6 @@ from calcdsl.lsp.session import Refusal, Session
 from calcdsl.lsp.text import EditorText
 from calcdsl.lsp.workspace import Analysis, Document
 
-# The compiler recurses over formulas, and a thread's own stack is small on some systems.
-_STACK_BYTES = 64 * 2**20
-
 
 class _Protocol(LanguageServerProtocol):
     @lsp_method(lsp.TEXT_DOCUMENT_DID_CHANGE)
@@ -40,7 +38,7 @@ class _Protocol(LanguageServerProtocol):
 
 
 def serve() -> NoReturn:
-    threading.stack_size(_STACK_BYTES)
+    threading.stack_size(THREAD_STACK_BYTES)
     log = logging.StreamHandler()
     log.addFilter(lambda record: not (record.exc_info and isinstance(record.exc_info[1], Refusal)))
     logging.basicConfig(level=logging.ERROR, handlers=[log])
@@ -96,7 +94,7 @@ def _follow_buffers(server: LanguageServer, session: Session) -> None:
             text = document.text
             for change in params.content_changes:
                 if isinstance(change, lsp.TextDocumentContentChangePartial):
-                    text = text.replaced(change.range, change.text)
+                    text = text.edited([lsp.TextEdit(change.range, change.text)])
                 else:
                     text = EditorText(change.text, text.encoding)
             document = document._replace(text=text, version=params.text_document.version)
@@ -107,11 +105,8 @@ def _follow_buffers(server: LanguageServer, session: Session) -> None:
         session.update(session.workspace.without(params.text_document.uri))
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_SAVE)
-    def saved(params: lsp.DidSaveTextDocumentParams) -> None:
-        session.update(session.workspace)
-
     @server.feature(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES)
-    def files_changed(params: lsp.DidChangeWatchedFilesParams) -> None:
+    def disk_changed(params: object) -> None:
         session.update(session.workspace)
 
 

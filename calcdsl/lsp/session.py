@@ -14,7 +14,7 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 
 from calcdsl.diagnostics import Problem, defect
-from calcdsl.lsp.problems import placed_diagnostics
+from calcdsl.lsp.problems import converted, placed_diagnostics
 from calcdsl.lsp.workspace import Analyses, Analysis, Document, Workspace
 
 Answer = TypeVar("Answer")
@@ -110,7 +110,8 @@ class Session:
         except Exception:
             # A defect of ours must neither stop the other sheets nor leave this one looking sound.
             _log.exception("%s could not be processed", document.uri)
-            return _Report(document, [(document.uri, _defect(document))])
+            shown = converted(defect().diagnostic(""), document.text.whole_line(1), [])
+            return _Report(document, [(document.uri, shown)])
 
     def _publish(self, reports: dict[str, _Report]) -> None:
         """Several sheets may find the same fault in a file that they share."""
@@ -134,11 +135,3 @@ class Session:
 
 class Refusal(JsonRpcException):
     """An answer that the user or the client acts on, and no fault of the server."""
-
-
-def _defect(document: Document) -> lsp.Diagnostic:
-    problem = defect()
-    message = f"{problem.message}\nhint: {problem.hint}"
-    return lsp.Diagnostic(
-        document.text.whole_line(1), message, lsp.DiagnosticSeverity.Error, source="calcdsl"
-    )

@@ -27,7 +27,7 @@ class Symbol(NamedTuple):
     kind: Kind
     name: str
     module: Module | None = None
-    scope: Statement | None = None
+    scope: Function | None = None
     """A parameter's function."""
 
 
@@ -139,9 +139,8 @@ class _Reader:
             case t.Free():
                 self._add(term.span, Symbol("free", term.name))
             case t.Field():
-                self._add(
-                    term.at, Symbol("free" if is_sheet(term.owner) else "column", term.name), owner=term.owner
-                )
+                kind: Kind = "free" if is_sheet(term.owner) else "column"
+                self._add(term.at, Symbol(kind, term.name), owner=term.owner)
             case t.Literal():
                 self._unit(term.typed_unit)
             case t.Named():
@@ -163,18 +162,13 @@ class _Reader:
 
     def _loose(self, chunk: Chunk) -> None:
         """The names in a statement that did not parse."""
-
-        def name(match: re.Match[str], group: str) -> n.Name:
-            start, end = (chunk.span.start + at for at in match.span(group))
-            return n.Name(Span(chunk.span.source, start, end), match[group])
-
         resolver = Resolver(self.module)
         resolver.start(is_sketch=True)
         for match in (match for match in _LOOSE.finditer(chunk.code) if match["name"]):
-            first = name(match, "name")
+            first = n.name_in(chunk.span, match, "name")
             node: n.Expr = first
             if match["member"]:
-                member = name(match, "member")
+                member = n.name_in(chunk.span, match, "member")
                 node = n.Field(first.span.to(member.span), first, member)
             elif chunk.code.startswith("(", match.end()):
                 node = n.Call(first.span, first, ())
@@ -182,8 +176,6 @@ class _Reader:
 
 
 def _last_name(term: Term) -> Span:
-    return (
-        term.at
-        if isinstance(term, t.Field)
-        else term.span._replace(start=term.span.end - len(written_name(term)))
-    )
+    if isinstance(term, t.Field):
+        return term.at
+    return term.span._replace(start=term.span.end - len(written_name(term)))

@@ -54,12 +54,9 @@ class EditorText:
             text = self.lines[line]
             content = text if line else text.lstrip(_BOM)
             clusters = _clusters(content)
-            self._stops[line] = (
-                list(accumulate((len(composed(cluster)) for cluster in clusters), initial=0)),
-                list(
-                    accumulate(map(self._width, clusters), initial=self._width(text) - self._width(content))
-                ),
-            )
+            columns = accumulate((len(composed(cluster)) for cluster in clusters), initial=0)
+            units = accumulate(map(self._width, clusters), initial=self._width(text) - self._width(content))
+            self._stops[line] = list(columns), list(units)
         return self._stops[line]
 
     def position(self, line: int, column: int) -> lsp.Position:
@@ -97,10 +94,6 @@ class EditorText:
             return len(self.raw)
         units = list(accumulate(map(self._width, self.lines[line])))
         return self._line_starts[line] + bisect_right(units, position.character)
-
-    def replaced(self, place: lsp.Range, text: str) -> "EditorText":
-        start, end = self._raw_offset(place.start), self._raw_offset(place.end)
-        return EditorText(self.raw[:start] + text + self.raw[end:], self.encoding)
 
     def edited(self, edits: Iterable[lsp.TextEdit]) -> "EditorText":
         """All ranges are in this text, as they are for the editor."""

@@ -16,7 +16,7 @@ from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.compiler import compile_sheet
 from calcdsl.eval.outcome import Outcome, run
 from calcdsl.files.decoding import composed, decode
-from calcdsl.files.loader import DiskLoader, open_project
+from calcdsl.files.loader import DiskLoader, file_stamp, open_project
 from calcdsl.lsp.symbols import Index
 from calcdsl.lsp.text import EditorText
 
@@ -68,13 +68,7 @@ class Workspace:
 
     def stamp(self, file: Path) -> object:
         """Changes when the file's content may have."""
-        if document := self.documents.get(identity(file)):
-            return document
-        try:
-            status = file.stat()
-        except OSError:
-            return None
-        return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+        return self.documents.get(identity(file)) or file_stamp(file)
 
 
 class _BufferLoader(DiskLoader):

@@ -1,7 +1,7 @@
 """An input as it stands in the form's boxes, and what is typed there as a setting."""
 
 import re
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from calcdsl.syntax import nodes as n
 
@@ -30,7 +30,16 @@ def box_of(literal: n.Expr, decimal: str) -> Box:
             return Box(literal.value)
         case n.Truth():
             return Box("true" if literal.value else "false")
-    items = n.children(literal)
+        case n.Items() | n.Group():
+            return _box_of_several(n.children(literal), decimal)
+        case n.Name() | n.Unary() | n.Binary() | n.Comparison() | n.Choice():
+            raise AssertionError("a formula is no input")
+        case n.Field() | n.Named() | n.Call() | n.Index():
+            raise AssertionError("a formula is no input")
+    assert_never(literal)
+
+
+def _box_of_several(items: tuple[n.Expr, ...], decimal: str) -> Box:
     if not all(isinstance(item, n.Number) for item in items):
         return Box("; ".join(item.span.text for item in items))
     boxes = [box_of(item, decimal) for item in items]

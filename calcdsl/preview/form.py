@@ -12,15 +12,7 @@ from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.overrides import read_setting
 from calcdsl.eval.values.evaluator import literal_value
 from calcdsl.files.keys import normal_key
-from calcdsl.preview.entries import (
-    Box,
-    box_of,
-    has_own_unit,
-    has_tolerance,
-    list_setting,
-    number_setting,
-    with_unit,
-)
+from calcdsl.preview import entries
 from calcdsl.syntax import nodes as n
 from calcdsl.units.unit import ONE
 
@@ -31,7 +23,7 @@ TOLERANCE = "±"
 @dataclass
 class Entry:
     key: str
-    sheet: Box
+    sheet: entries.Box
     typed: str | None
 
     @property
@@ -45,7 +37,7 @@ class Entry:
 
     @property
     def own_unit(self) -> bool:
-        return bool(self.sheet.unit) and has_own_unit(self.text)
+        return bool(self.sheet.unit) and entries.has_own_unit(self.text)
 
 
 @dataclass
@@ -60,7 +52,8 @@ class Field:
 
     def offer(self, options: list[str]) -> None:
         """What the sheet has, and what is chosen, stay on offer in their own spelling."""
-        offered = {normal_key(option): option for option in options} if self._is_key else {}
+        is_key = self.quantity.type.kind == "text" and not self.quantity.options.choices
+        offered = {normal_key(option): option for option in options} if is_key else {}
         self.options = list(dict.fromkeys(options))
         for own in (self.value.sheet.text, self.value.text):
             if own not in self.options:
@@ -69,10 +62,6 @@ class Field:
                     self.options.insert(0, own)
                 else:
                     self.options[self.options.index(twin)] = own
-
-    @property
-    def _is_key(self) -> bool:
-        return self.quantity.type.kind == "text" and not self.quantity.options.choices
 
 
 class Form:
@@ -107,7 +96,7 @@ class Form:
 
     def _field(self, quantity: Quantity, typed: Mapping[str, str]) -> Field:
         def entry(key: str, literal: n.Expr) -> Entry:
-            return Entry(key, box_of(literal, self._decimal), typed.get(key))
+            return Entry(key, entries.box_of(literal, self._decimal), typed.get(key))
 
         statement = quantity.syntax
         assert isinstance(statement, n.Definition)
@@ -117,8 +106,10 @@ class Form:
             field.offer(["true", "false"])
         elif quantity.options.choices:
             unit = field.value.sheet.unit_code
-            boxes = [box_of(choice, self._decimal) for choice in quantity.options.choices]
-            field.offer([b.text if b.unit_code == unit else with_unit(b.text, b.unit_code) for b in boxes])
+            boxes = [entries.box_of(choice, self._decimal) for choice in quantity.options.choices]
+            field.offer(
+                [b.text if b.unit_code == unit else entries.with_unit(b.text, b.unit_code) for b in boxes]
+            )
         if field.value.is_edited or (tolerance and tolerance.is_edited):
             _read(field)
         return field
@@ -126,25 +117,22 @@ class Form:
 
 def _read(field: Field) -> None:
     quantity, text, unit = field.quantity, field.value.text, field.value.sheet.unit_code
-    if field.tolerance and has_tolerance(text):
+    if field.tolerance and entries.has_tolerance(text):
         field.problem = Problem("the tolerance has a box of its own", "type it there")
         return
     if quantity.type.is_list:
-        text = list_setting(text, unit)
+        text = entries.list_setting(text, unit)
     elif quantity.type.kind == "number":
-        text = number_setting(text, unit)
+        text = entries.number_setting(text, unit)
     if field.tolerance and field.tolerance.is_edited:
-        text += f" ± {with_unit(field.tolerance.text, field.tolerance.sheet.unit_code)}"
+        text += f" ± {entries.with_unit(field.tolerance.text, field.tolerance.sheet.unit_code)}"
     try:
         setting = read_setting(quantity, text)
     except Problem as problem:
         # The field already says which input and which text are meant.
-        field.problem = Problem(problem.message.removeprefix(_opening(quantity, text)), problem.hint)
+        opening = f"cannot set `{quantity.name}` to `{text[:80]}`: "
+        field.problem = Problem(problem.message.removeprefix(opening), problem.hint)
         return
     same_value = np.array_equal(setting.value, literal_value(quantity.term))
     if not same_value or setting.tolerance is not quantity.tolerance:
         field.setting = text
-
-
-def _opening(quantity: Quantity, text: str) -> str:
-    return f"cannot set `{quantity.name}` to `{text[:80]}`: "

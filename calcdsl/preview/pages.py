@@ -12,7 +12,7 @@ from urllib.parse import quote
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from calcdsl.diagnostics import Diagnostic
+from calcdsl.diagnostics import Diagnostic, errors_in
 from calcdsl.language import language
 from calcdsl.plain_text import printable
 from calcdsl.preview.panel import Panel
@@ -37,12 +37,9 @@ def _environment() -> Environment:
         undefined=StrictUndefined,
     )
     environment.filters.update(message=_message, excerpt=_excerpt, printable=printable, address=_address)
-    environment.globals.update(font_faces=_font_faces())
+    faces = font_face_css(embedded=False).replace(URL_SCHEME, "/-/fonts/").replace(".ttf", ".woff2")
+    environment.globals.update(font_faces=Markup(faces))
     return environment
-
-
-def _font_faces() -> Markup:
-    return Markup(font_face_css(embedded=False).replace(URL_SCHEME, "/-/fonts/").replace(".ttf", ".woff2"))
 
 
 def _message(text: str) -> Markup:
@@ -75,10 +72,14 @@ def frame_page() -> str:
     return _render("frame", "en")
 
 
+def _state(version: str, lang: str, title: str, parts: dict[str, Markup], current: bool) -> dict[str, Any]:
+    return {"version": version, "lang": lang, "title": title, "current": current, "parts": parts}
+
+
 def sheet_state(view: View, name: str, in_folder: bool, kept: Report | None = None) -> dict[str, Any]:
     """Without a report it has neither `report` nor the part `checks`, and a tab keeps those that it has."""
     settings, report = view.program.main.settings, view.report or kept
-    errors = [diagnostic for diagnostic in view.diagnostics if diagnostic.severity == "error"]
+    errors = errors_in(view.diagnostics)
     remarks = [diagnostic for diagnostic in view.diagnostics if diagnostic.severity != "error"]
     panel = Panel(view.form_outcome) if view.form_outcome else None
     title = settings.texts.get("title") or name
@@ -93,13 +94,7 @@ def sheet_state(view: View, name: str, in_folder: bool, kept: Report | None = No
         "remarks": part("problems", diagnostics=remarks[:_MOST_DIAGNOSTICS], count=len(remarks)),
         "inputs": part("inputs", form=view.form, panel=panel),
     }
-    state = {
-        "version": view.version,
-        "lang": settings.lang,
-        "title": title,
-        "current": view.report is not None,
-        "parts": parts,
-    }
+    state = _state(view.version, settings.lang, title, parts, current=view.report is not None)
     if report:
         checks = (panel if panel and view.report else Panel(report.outcome)).checks()
         parts["checks"] = part("checks", checks=list(checks))
@@ -109,14 +104,8 @@ def sheet_state(view: View, name: str, in_folder: bool, kept: Report | None = No
 
 def sheet_page(state: dict[str, Any], sheet: str) -> str:
     report = state.get("report", {})
-    return _render(
-        "sheet",
-        state["lang"],
-        state=state,
-        sheet=sheet,
-        styles=report.get("styles", ""),
-        body=Markup(report.get("body", "")),
-    )
+    styles, body = report.get("styles", ""), Markup(report.get("body", ""))
+    return _render("sheet", state["lang"], state=state, sheet=sheet, styles=styles, body=body)
 
 
 def folder_state(listing: Listing, folder: str) -> dict[str, Any]:
@@ -124,14 +113,8 @@ def folder_state(listing: Listing, folder: str) -> dict[str, Any]:
     languages = Counter(summary.lang for summary in listing.sheets.values())
     lang = max(languages, key=languages.__getitem__, default="en")
     sheets = {name: _in_language(summary, lang) for name, summary in listing.sheets.items()}
-    part = _render("listing", lang, sheets=sheets, folder=folder)
-    return {
-        "version": listing.version,
-        "lang": lang,
-        "title": folder,
-        "current": True,
-        "parts": {"listing": part},
-    }
+    parts = {"listing": _render("listing", lang, sheets=sheets, folder=folder)}
+    return _state(listing.version, lang, folder, parts, current=True)
 
 
 def _in_language(summary: Summary, lang: str) -> Summary:

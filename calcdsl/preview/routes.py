@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from http import HTTPStatus
 from pathlib import Path
 from threading import BoundedSemaphore, Lock
@@ -64,10 +65,8 @@ class Routes:
         elif path in _STATIC and _STATIC[path].suffix in _MEDIA_TYPES:
             return Answer(_STATIC[path].read_bytes(), _MEDIA_TYPES[_STATIC[path].suffix])
         elif path.startswith("/-/fonts/") and path.endswith(".woff2"):
-            try:
+            with suppress(FileNotFoundError):
                 return Answer(font_bytes(path.removeprefix("/-/fonts/")), "font/woff2", lasting=True)
-            except FileNotFoundError:
-                pass
         raise Refusal(HTTPStatus.NOT_FOUND, "There is no such page.")
 
     def _sheet(self, name: str) -> WatchedSheet | None:
@@ -134,13 +133,11 @@ class _Asked(NamedTuple):
 
     @classmethod
     def read(cls, body: bytes) -> "_Asked":
-        try:
+        with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
             data = json.loads(body)
             asked = cls(unquoted(data["sheet"]), data["version"], data["typed"])
             if all(isinstance(text, str) for text in (asked.version, *asked.typed.values())):
                 return asked
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-            pass
         raise Refusal(HTTPStatus.BAD_REQUEST, "This is not a request of the preview.")
 
 

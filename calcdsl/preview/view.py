@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from calcdsl.api.errors import SheetError
 from calcdsl.api.result import Result
-from calcdsl.diagnostics import Diagnostic, defect
+from calcdsl.diagnostics import Diagnostic, defect, errors_in
 from calcdsl.eval.ir.program import Program
 from calcdsl.eval.outcome import Outcome, run
 from calcdsl.language import language
@@ -85,10 +86,8 @@ def last_good_report(sheet: WatchedSheet, typed: Mapping[str, str]) -> Report | 
     if (program := sheet.last_good) is None:
         return None
     for overrides in (Form(program, typed).overrides, {}):
-        try:
+        with suppress(SheetError):
             return _report_of(run(program, overrides))
-        except SheetError:
-            continue
     return None
 
 
@@ -106,7 +105,7 @@ def summary_of(sheet: WatchedSheet, compiled: Compiled) -> Summary:
         outcome = run(program)
     except Exception as error:
         return Summary(title, lang, "error", error=defect(error).diagnostic(sheet.path.name))
-    if errors := [diagnostic for diagnostic in outcome.diagnostics if diagnostic.severity == "error"]:
+    if errors := errors_in(outcome.diagnostics):
         return Summary(title, lang, "error", error=errors[0])
     sheet.last_good = program
     shares = [check.utilisation for check in outcome.judged("check")]

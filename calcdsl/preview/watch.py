@@ -6,10 +6,10 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from calcdsl.diagnostics import Problem, defect
+from calcdsl.diagnostics import Problem, defect, errors_in
 from calcdsl.eval.compiler import compile_sheet
 from calcdsl.eval.ir.program import Program
-from calcdsl.files.loader import DiskLoader, MemoryLoader, open_project
+from calcdsl.files.loader import DiskLoader, FileStamp, MemoryLoader, file_stamp, open_project
 
 # File times can be as coarse as 2 s, and some tools put them back, so contents are compared too:
 # a small file's always, a large one's once its time can no longer hide a write.
@@ -19,34 +19,20 @@ _QUIET = 0.008
 _LONGEST_SAVE = 0.5
 
 
-class _Stamp(NamedTuple):
-    size: int
-    modified: int
-    changed: int
-    inode: int
-
-
 class _StampingLoader(DiskLoader):
     """Stamps each file before it is read, so that a save during the compilation is not missed."""
 
     def __init__(self, root: Path) -> None:
         super().__init__(root)
-        self.stamps: dict[str, _Stamp | None] = {}
+        self.stamps: dict[str, FileStamp | None] = {}
         self._large_files_due: float | None = time.monotonic() + _COARSEST_TIME
 
     def _fetch(self, path: str, most: int) -> bytes | None:
-        self.stamps.setdefault(path, self._stamp(path))
+        self.stamps.setdefault(path, file_stamp(self.location(path)))
         return super()._fetch(path, most)
 
-    def _stamp(self, path: str) -> _Stamp | None:
-        try:
-            status = self.location(path).stat()
-        except OSError:
-            return None
-        return _Stamp(status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
-
-    def stamps_now(self) -> dict[str, _Stamp | None]:
-        return {path: self._stamp(path) for path in list(self.stamps)}
+    def stamps_now(self) -> dict[str, FileStamp | None]:
+        return {path: file_stamp(self.location(path)) for path in list(self.stamps)}
 
     def is_outdated(self) -> bool:
         if self.stamps_now() != self.stamps:
@@ -109,7 +95,7 @@ class WatchedSheet:
             loader = _StampingLoader(project.root)
             compiled = Compiled(os.urandom(8).hex(), _compiled(loader, path))
             self._latest = loader, compiled
-            if all(diagnostic.severity != "error" for diagnostic in compiled.program.diagnostics):
+            if not errors_in(compiled.program.diagnostics):
                 self.last_compiling = compiled.program
             return compiled
 

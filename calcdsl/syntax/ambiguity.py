@@ -22,7 +22,7 @@ def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> None:
             raise Problem(
                 f"this formula is more than {MAX_NESTING} operations deep",
                 "split it into named quantities, or use `sum` on a list",
-                root.span._replace(end=root.span.start + 1),
+                root.span.part(0, 1),
             )
         if isinstance(node, n.Number):
             _number(node, decimal_comma)
@@ -52,7 +52,7 @@ def _two_ways(span: Span, first: str, second: str) -> Problem:
 def _typed_digits(number: n.Number) -> Span:
     span = number.span
     if number.unit and number.unit.span.end == span.end:
-        return span._replace(end=span.start + len(span.text[: number.unit.span.start - span.start].rstrip()))
+        return span.before(number.unit.span)
     return span
 
 

@@ -6,7 +6,7 @@ from calcdsl.diagnostics import Problem, Source, Span
 from calcdsl.syntax import nodes as n
 
 _OPENING = re.compile(r"(?:[^\S\n]*+(?://.*+)?\n)*+[^\S\n]*(---+|—|–-?)[^\S\n]*(?:\n|\Z)")
-_RULE = re.compile(r"\s*(?:---+|—|–-?)\s*")
+RULE = re.compile(r"\s*(?:---+|—|–-?)\s*")
 _LINE = re.compile(r"\s*([^\W\d][\w -]*?)\s*:\s*(.*)")
 _QUOTED = re.compile(r'["„“]([^"„“”]*)["“”]')
 
@@ -21,20 +21,18 @@ def read_header(source: Source) -> tuple[list[n.HeaderLine], int, list[Problem]]
     start = opening.end()
     resume = None
     for line in source.text[start:].split("\n"):
-        if _RULE.fullmatch(line):
+        if RULE.fullmatch(line):
             return found, min(start + len(line) + 1, len(source.text)), problems
+        span = Span(source, start, start + len(line))
         if match := _LINE.match(line.rstrip()):
-            key = n.Name(Span(source, start + match.start(1), start + match.end(1)), match[1])
             quoted = _QUOTED.fullmatch(match[2])
-            span = Span(source, start + match.start(2), start + match.end(2))
-            found.append(n.HeaderLine(key, n.Text(span, quoted[1] if quoted else match[2])))
+            value = n.Text(span.part(*match.span(2)), quoted[1] if quoted else match[2])
+            found.append(n.HeaderLine(n.name_in(span, match, 1), value))
         elif line.strip() and not line.lstrip().startswith("//"):
             resume = start if resume is None else resume
-            span = Span(source, start, start + len(line))
             problems.append(Problem("a line of the header is `key: value`", "such as `title: Spring`", span))
         start += len(line) + 1
     resume = len(source.text) if resume is None else resume
-    unclosed = Problem(
-        "the header is never closed", "end it with a line `---`", Span(source, *opening.span(1))
-    )
+    rule = Span(source, *opening.span(1))
+    unclosed = Problem("the header is never closed", "end it with a line `---`", rule)
     return [line for line in found if line.key.span.start < resume], resume, [unclosed]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from calcdsl.diagnostics import Problem, Source, Span
+from calcdsl.diagnostics import Problem, Source, Span, errors_in
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.header import read_header
 from calcdsl.syntax.layout_statement import INDENT, Atoms, atoms_of, statement_lines
@@ -14,9 +14,8 @@ from calcdsl.syntax.parser import parse_sheet
 def format_sheet(source: Source, decimal_comma: bool) -> str:
     """Raises a Problem if the text does not parse, or if the new text would be read differently."""
     tree = parse_sheet(source, decimal_comma)
-    for error in (diagnostic for diagnostic in tree.diagnostics if diagnostic.severity == "error"):
-        start = source.line_span(error.line).start - 1
-        span = Span(source, start + error.column, start + error.end_column)
+    for error in errors_in(tree.diagnostics):
+        span = source.line_span(error.line).part(error.column - 1, error.end_column - 1)
         raise Problem(error.message, error.hint, span)
     body = read_header(source)[1]
     parts = (_header(source.text[:body]), _body(source, body, atoms_of(tree)))

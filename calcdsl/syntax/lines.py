@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast, get_args
 
 from calcdsl.diagnostics import Source, Span
 
-KEYWORDS = ("check", "require", "expect", "use", "source", "show", "cases", "plot", "solve")
+Keyword = Literal["check", "require", "expect", "use", "source", "show", "cases", "plot", "solve"]
+KEYWORDS: tuple[Keyword, ...] = get_args(Keyword)
 
 ODD_SPACES = "\u00a0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000"
 # One character for one, so that offsets into the cleaned text are offsets into the file.
@@ -61,9 +62,9 @@ def one_line(span: Span) -> str:
     return " ".join(" ".join(lines).split())
 
 
-def keyword_of(code: str) -> str:
+def keyword_of(code: str) -> Keyword | Literal[""]:
     match = _KEYWORD.match(code)
-    return match[1] if match else ""
+    return cast(Keyword, match[1]) if match else ""
 
 
 def _open_brackets(code: str) -> int:
@@ -78,7 +79,7 @@ def chunks(source: Source, start: int = 0) -> Iterator[Chunk]:
         line = lines[at]
         content = line.strip()
         begin = start + len(line) - len(line.lstrip())
-        span = Span(source, begin, begin + len(content))
+        span, count = Span(source, begin, begin + len(content)), 1
         if not content:
             yield Chunk("blank", span)
         elif content[0] == ">":
@@ -90,11 +91,8 @@ def chunks(source: Source, start: int = 0) -> Iterator[Chunk]:
         else:
             chunk, count = _statement(source, lines, at, start)
             yield chunk
-            start += sum(len(line) + 1 for line in lines[at : at + count])
-            at += count
-            continue
-        start += len(line) + 1
-        at += 1
+        start += sum(map(len, lines[at : at + count])) + count
+        at += count
 
 
 def _statement(source: Source, lines: list[str], first: int, start: int) -> tuple[Chunk, int]:

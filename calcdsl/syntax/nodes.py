@@ -1,5 +1,6 @@
 """The tree of a sheet. Every node knows the text that it was made from."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias, assert_never
 
@@ -34,6 +35,11 @@ class Truth(NamedTuple):
 class Name(NamedTuple):
     span: Span
     name: str
+
+
+def name_in(span: Span, match: re.Match[str], group: int | str) -> Name:
+    """For a match in the text of `span`."""
+    return Name(span.part(*match.span(group)), match[group])
 
 
 class Group(NamedTuple):

@@ -3,16 +3,16 @@
 import re
 from functools import cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, Literal, assert_never
 
-from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
+from calcdsl.diagnostics import Diagnostic, Problem, Severity, Source, Span
 from calcdsl.limits import MAX_STATEMENTS
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous, refuse_deviations, refuse_lone_comma
 from calcdsl.syntax.builder import Notes
 from calcdsl.syntax.fragment import parse_fragment
 from calcdsl.syntax.header import read_header
-from calcdsl.syntax.lines import Chunk, chunks, keyword_of
+from calcdsl.syntax.lines import Chunk, Keyword, chunks, keyword_of
 from calcdsl.syntax.words import WordReader
 from calcdsl.units.registry import is_unit
 
@@ -60,8 +60,8 @@ class _Parser:
 
         return _UNIT_AND_MORE.sub(lambda run: _OPERATOR_AND_WORD.sub(marked, run[0]), code)
 
-    def report(self, problem: Problem, is_error: bool = True) -> None:
-        self.diagnostics.append(problem.diagnostic(self.source.name, "error" if is_error else "warning"))
+    def report(self, problem: Problem, severity: Severity = "error") -> None:
+        self.diagnostics.append(problem.diagnostic(self.source.name, severity))
 
     def read(self, start: int) -> None:
         count = 0
@@ -106,12 +106,16 @@ class _Parser:
             code = code[:-1]
         rule = "check" if keyword == "require" else keyword or "definition"
         parts = parse_fragment(rule, span._replace(start=span.start + len(keyword)), code[len(keyword) :])
-        statement = self._finish(self.block or self._make(keyword, span, parts), parts[-1])
+        statement = self._finish(self._make(keyword, span, parts), parts[-1])
         if not self.block:
             self.statements.append(statement)
 
-    def _make(self, keyword: str, span: Span, parts: list[Any]) -> n.Statement:
+    def _make(self, keyword: Keyword | Literal[""], span: Span, parts: list[Any]) -> n.Statement:
         match keyword:
+            case "" if len(parts) == 5:
+                return n.Definition(span, *parts[:4])
+            case "":
+                return n.Function(span, parts[0], parts[2] or (), parts[4], parts[5])
             case "check" | "require":
                 return n.Criterion(span, keyword, parts[0], parts[1])
             case "expect":
@@ -125,16 +129,15 @@ class _Parser:
             case "show" | "cases":
                 shown = [part for part in parts[keyword == "cases" : -1] if part is not None]
                 values, units = tuple(value for value, _ in shown), tuple(unit for _, unit in shown)
-                return (
-                    n.Show(span, values, units)
-                    if keyword == "show"
-                    else n.Cases(span, parts[0], values, units)
-                )
+                if keyword == "show":
+                    return n.Show(span, values, units)
+                return n.Cases(span, parts[0], values, units)
             case "plot":
                 return n.Plot(span, tuple(parts[:-3]), None if parts[-2] is None else (parts[-3], parts[-2]))
-        if len(parts) == 5:
-            return n.Definition(span, *parts[:4])
-        return n.Function(span, parts[0], parts[2] or (), parts[4], parts[5])
+            case "solve":
+                assert self.block
+                return self.block
+        assert_never(keyword)
 
     def _finish(self, statement: n.Statement, notes: object) -> n.Statement:
         if isinstance(notes, Notes):
@@ -178,10 +181,6 @@ class _Parser:
 
 
 def _broken(chunk: Chunk) -> n.Broken:
-    names = []
-    for match in (_SEEMS_TO_DEFINE.match(chunk.code), _LABEL.search(chunk.code)):
-        if match and match.lastindex:
-            start, end = match.span(match.lastindex)
-            span = Span(chunk.span.source, chunk.span.start + start, chunk.span.start + end)
-            names.append(n.Name(span, match[match.lastindex]))
+    matches = _SEEMS_TO_DEFINE.match(chunk.code), _LABEL.search(chunk.code)
+    names = (n.name_in(chunk.span, match, match.lastindex) for match in matches if match and match.lastindex)
     return n.Broken(chunk.span, tuple(names))

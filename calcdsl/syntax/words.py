@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from calcdsl.diagnostics import Problem, Span
+from calcdsl.diagnostics import Problem, Severity, Span
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous
 from calcdsl.syntax.fragment import parse_fragment
@@ -27,8 +27,7 @@ _DEEPEST_HEADING = 6
 
 
 class WordReader:
-    def __init__(self, decimal_comma: bool, report: Callable[[Problem, bool], None]) -> None:
-        """`report` takes a problem, and whether it is an error rather than a warning."""
+    def __init__(self, decimal_comma: bool, report: Callable[[Problem, Severity], None]) -> None:
         self._decimal_comma = decimal_comma
         self._report = report
 
@@ -45,9 +44,8 @@ class WordReader:
         text = match["text"].rstrip()
         if not text or len(match["marks"]) > _DEEPEST_HEADING:
             raise Problem("a heading is one to six `#` and a text", "a comment starts with `//`", span)
-        label = n.Name(_within(span, match, "label"), match["label"]) if match["label"] else None
-        start = span.start + match.start("text")
-        words = self.plain(Span(span.source, start, start + len(text)))
+        label = n.name_in(span, match, "label") if match["label"] else None
+        words = self.plain(_within(span, match, "text").part(0, len(text)))
         return n.Heading(span, len(match["marks"]), label, words=words)
 
     def prose(self, lines: list[Span]) -> list[n.Statement]:
@@ -80,15 +78,14 @@ class WordReader:
     def _figure(self, line: Span, content: Span, match: re.Match[str]) -> n.Figure:
         label, width = None, None
         for detail in re.finditer(r"\S+", match["details"] or ""):
-            start = content.start + match.start("details") + detail.start()
-            place = Span(line.source, start, start + len(detail[0]))
-            if re.fullmatch(f"#{_NAME}", detail[0]):
-                label = n.Name(place._replace(start=start + 1), detail[0][1:])
+            place = _within(content, match, "details").part(*detail.span())
+            if key := re.fullmatch(f"#({_NAME})", detail[0]):
+                label = n.name_in(place, key, 1)
             elif share := re.fullmatch(r"width=([1-9][0-9]?|100)%", detail[0]):
                 width = int(share[1]) / 100
             else:
                 hint = "a figure takes `{#label width=60%}`"
-                self._report(Problem(f"unknown detail `{detail[0]}`", hint, place), True)
+                self._report(Problem(f"unknown detail `{detail[0]}`", hint, place), "error")
         path = n.Text(_within(content, match, "path"), match["path"].strip())
         return n.Figure(line, path, label, width, words=self.plain(_within(content, match, "caption")))
 
@@ -100,7 +97,7 @@ class WordReader:
             try:
                 insert = self._insert(span, match, markdown)
             except Problem as problem:
-                self._report(problem, True)
+                self._report(problem, "error")
                 continue
             if insert is not None:
                 parts += [text[done : match.start()], insert]
@@ -122,10 +119,10 @@ class WordReader:
             refuse_ambiguous(value, self._decimal_comma)
             return n.InlineMath(whole, value)
         if match["key"]:
-            return n.Reference(whole, n.Name(_within(span, match, "key"), match["key"]))
+            return n.Reference(whole, n.name_in(span, match, "key"))
         if match["formula"]:
             hint = "braces take a name: define the value and print that, or write `\\{` for a brace"
-            self._report(Problem(f"`{match[0]}` is printed as it stands", hint, whole), False)
+            self._report(Problem(f"`{match[0]}` is printed as it stands", hint, whole), "warning")
         if match["image"] and markdown:
             hint = "write `> ![caption](picture.png)` on a line of its own"
             raise Problem("a figure cannot stand inside a line of text", hint, whole)
@@ -133,4 +130,4 @@ class WordReader:
 
 
 def _within(span: Span, match: re.Match[str], group: str | int) -> Span:
-    return Span(span.source, span.start + match.start(group), span.start + match.end(group))
+    return span.part(*match.span(group))

@@ -3,18 +3,8 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from calcdsl.units.dimension import (
-    FORCE,
-    LENGTH,
-    MASS,
-    PLAIN,
-    POWER,
-    STRESS,
-    TIME,
-    TORQUE,
-    Dimension,
-    Ratio,
-)
+from calcdsl.units import dimension as dim
+from calcdsl.units.dimension import Dimension, Ratio
 from calcdsl.units.registry import parse_unit
 from calcdsl.units.unit import ONE, Unit
 
@@ -74,12 +64,12 @@ def compose(powers: Iterable[tuple[str, Ratio]]) -> Unit:
 
 @lru_cache(maxsize=4096)
 def fitting_unit(dimension: Dimension, blocks: frozenset[str]) -> Unit:
-    if dimension == PLAIN:
+    if dimension == dim.PLAIN:
         return ONE
-    stress = _smallest(blocks, STRESS, "")
-    length = _smallest(blocks, LENGTH, "mm" if stress in ("MPa", "GPa") else "m", floor=9e-4)
-    force = _smallest(blocks, FORCE, "lbf" if length in _US_LENGTHS else "N")
-    if dimension == STRESS:
+    stress = _smallest(blocks, dim.STRESS, "")
+    length = _smallest(blocks, dim.LENGTH, "mm" if stress in ("MPa", "GPa") else "m", floor=9e-4)
+    force = _smallest(blocks, dim.FORCE, "lbf" if length in _US_LENGTHS else "N")
+    if dimension == dim.STRESS:
         usual = _STRESSES.get((force, length))
         if usual and (length != "m" or not stress):
             return parse_unit(usual)
@@ -87,17 +77,17 @@ def fitting_unit(dimension: Dimension, blocks: frozenset[str]) -> Unit:
             return parse_unit(stress)
     if dimension.current and (electric := [s for s in ("V", "Ω") if parse_unit(s).dimension == dimension]):
         return parse_unit(electric[0])
-    if dimension == POWER:
-        return parse_unit(_smallest(blocks, POWER, "kW" if force == "kN" else "W"))
-    if dimension == TORQUE and not _smallest(blocks, FORCE, ""):
+    if dimension == dim.POWER:
+        return parse_unit(_smallest(blocks, dim.POWER, "kW" if force == "kN" else "W"))
+    if dimension == dim.TORQUE and not _smallest(blocks, dim.FORCE, ""):
         energies = {"J", "kJ", "MJ", "GJ", "Wh", "kWh", "MWh", "GWh"} & blocks
         if energies:
-            return parse_unit(_smallest(energies, TORQUE, "J"))
-        if "h" in blocks and _smallest(blocks, POWER, ""):
+            return parse_unit(_smallest(energies, dim.TORQUE, "J"))
+        if "h" in blocks and _smallest(blocks, dim.POWER, ""):
             return parse_unit("kWh")
         if not stress:
             length = "m" if force == "N" else length
-    time = _smallest(blocks, TIME, "s") if dimension.only_time or dimension.time == -1 else "s"
+    time = _smallest(blocks, dim.TIME, "s") if dimension.only_time or dimension.time == -1 else "s"
     rest = [("K", dimension.temperature), ("A", dimension.current), ("mol", dimension.amount)]
     if dimension.mass and dimension.time == -3 * dimension.mass:
         return compose([("W", dimension.mass), ("m", dimension.length - 2 * dimension.mass), *rest])
@@ -105,5 +95,5 @@ def fitting_unit(dimension: Dimension, blocks: frozenset[str]) -> Unit:
         return compose([(force, dimension.mass), (length, dimension.length - dimension.mass), *rest])
     if dimension.mass or dimension.time:
         length = "ft" if length in _US_LENGTHS else "m"
-    mass = _smallest(blocks, MASS, "kg")
+    mass = _smallest(blocks, dim.MASS, "kg")
     return compose([(mass, dimension.mass), (length, dimension.length), (time, dimension.time), *rest])

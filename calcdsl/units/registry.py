@@ -120,20 +120,14 @@ def _product(tokens: list[tuple[str, str]], text: str) -> list[tuple[str, Ratio]
         sign = -1 if operator == "/" else 1
 
 
-def unit_parts(text: str) -> list[tuple[str, Ratio]]:
-    """The symbols of a unit with their exponents, whether or not they are known."""
-    tokens = unit_tokens(text)[::-1]
-    parts = _product(tokens, text)
-    if tokens:
-        raise _malformed(text)
-    return parts
-
-
 @lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit:
     if text.strip() in ("", "1", "-", "–", "−"):
         return ONE
-    parts = unit_parts(text)
+    tokens = unit_tokens(text)[::-1]
+    parts = _product(tokens, text)
+    if tokens:
+        raise _malformed(text)
     factor, dimension, turns = Fraction(1), PLAIN, False
     angle: Ratio = 0
     for symbol, power in parts:

@@ -2,6 +2,7 @@ import pytest
 from sheet_helpers import result_of, sheet_of
 
 from calcdsl.eval.builtins.catalogue import FUNCTIONS
+from calcdsl.eval.settings import HEADER_KEYS
 from calcdsl.lsp import offers
 
 HEAD = """\
@@ -176,6 +177,6 @@ def test_every_function_is_offered_with_its_words():
 
 
 def test_the_header_takes_what_is_offered():
-    for key in offers.HEADER_KEYS:
+    for key in HEADER_KEYS:
         for value in offers.HEADER_VALUES.get(key, ["A | 2026-03-01 | first"]):
             assert result_of(f"---\n{key}: {value}\n---\nx = 1\n").diagnostics == ()

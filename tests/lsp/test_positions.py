@@ -5,7 +5,7 @@ import unicodedata
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lsprotocol.types import Position, Range
+from lsprotocol.types import Position, Range, TextEdit
 
 from calcdsl.diagnostics import Span
 from calcdsl.files.decoding import decode
@@ -109,4 +109,4 @@ def test_any_place_between_letters_maps_both_ways(left, right, with_mark):
     place = Position(before.count("\n"), len(before.rpartition("\n")[2].encode("utf-16-le")) // 2)
     assert text.offset(place) == offset
     assert text.range(Span(source, offset, offset)) == Range(place, place)
-    assert text.replaced(Range(place, place), "#").raw == f"{before}#{''.join(right)}"
+    assert text.edited([TextEdit(Range(place, place), "#")]).raw == f"{before}#{''.join(right)}"

@@ -44,7 +44,7 @@ def test_a_save_in_two_steps_is_awaited(sheet, begin, monkeypatch):
 
 @pytest.mark.parametrize("padding", [0, 300_000], ids=["small", "large"])
 def test_a_save_that_the_file_system_does_not_show(tmp_path, monkeypatch, padding):
-    monkeypatch.setattr(watch._StampingLoader, "_stamp", lambda *_: watch._Stamp(1, 1, 1, 1))
+    monkeypatch.setattr(watch, "file_stamp", lambda _: watch.FileStamp(1, 1, 1, 1))
     sheet = WatchedSheet(tmp_path / "s.calc")
     sheet.path.write_text("a = 1\n// " + "x" * padding)
     assert result(sheet)["a"].value == 1
