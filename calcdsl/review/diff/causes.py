@@ -31,17 +31,12 @@ class Causes:
         self.moved: dict[Quantity, Found] = {}
         """By the quantities of both sides, for those whose value or range differs."""
         for step in self._new.program.steps:
-            if isinstance(step, Quantity) and (item := self._item(step, self._new)):
+            if isinstance(step, Quantity) and (item := self._new.of_statement.get(step)):
                 self._follow(item, step)
 
-    @staticmethod
-    def _item(step: Step, side: Items) -> Item | None:
-        return side.of_statement.get(step)
-
     def _needs(self, item: Item) -> list[Item]:
-        side = self._old if item.module in self._old.prefixes else self._new
         if item.block and item.kind == "quantity":
-            return [side.of_statement[equation] for equation in item.block.equations]
+            return [item.side.of_statement[equation] for equation in item.block.equations]
         return [ref for ref in item.refs if not (ref.block and ref.block is item.block)]
 
     def upstream(self, root: Item) -> Found:
@@ -67,7 +62,7 @@ class Causes:
 
     def _follow(self, item: Item, quantity: Quantity) -> None:
         old = self._matching.old_of.get(item)
-        before = old.step if old and isinstance(old.step, Quantity) else None
+        before = old.quantity if old else None
         if before not in self._old.outcome.values or quantity not in self._new.outcome.values:
             self.moved[quantity] = self.upstream(item)
             return
@@ -105,9 +100,9 @@ class Causes:
     def behind(self, old: Item | None, new: Item) -> Found:
         """The edits behind a quantity or a criterion that differs."""
         found = [*self._own(new), *self._own(old)]
-        for item, side in ((new, self._new), (old, self._old)):
+        for item in (new, old):
             if item and item.step:
-                found += self._read_by(item, item.step, side)
+                found += self._read_by(item, item.step, item.side)
         if found or new.kind != "quantity":
             return merged(found)
         return merged(self.upstream(new), self.upstream(old) if old else ())

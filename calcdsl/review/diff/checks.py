@@ -7,35 +7,32 @@ from calcdsl.eval.run.checks import CheckOutcome
 from calcdsl.review.diff.causes import UNCAUSED_NOISE, Causes
 from calcdsl.review.diff.edits import Edits, version_of
 from calcdsl.review.diff.findings import Finding, Version
-from calcdsl.review.diff.items import Item, Items
+from calcdsl.review.diff.items import CRITERIA, Item
 from calcdsl.review.diff.loosening import Loosening
 from calcdsl.review.value_words import differ, largest_change, listed, share_in_words
 
 
-def judged(item: Item | None, items: Items) -> CheckOutcome | None:
-    return items.outcome.judgement(item.step) if item and isinstance(item.step, Criterion) else None
+def judged(item: Item | None) -> CheckOutcome | None:
+    return item.side.outcome.judgement(item.step) if item and isinstance(item.step, Criterion) else None
 
 
-def criterion_version(item: Item | None, items: Items) -> Version | None:
-    version, outcome = version_of(item, items), judged(item, items)
+def criterion_version(item: Item | None) -> Version | None:
+    version, outcome = version_of(item), judged(item)
     data = {"passed": outcome and outcome.passed, "utilisation": outcome and outcome.utilisation}
     return version and version._replace(data=data)
 
 
-def name_of(item: Item, items: Items) -> str:
-    prefix = items.prefixes[item.module]
+def name_of(item: Item) -> str:
+    prefix = item.side.prefixes[item.module]
     return f"{item.name} (in {prefix[:-1]})" if prefix else item.name
 
 
 def criterion_findings(edits: Edits, causes: Causes) -> Iterator[Finding]:
     """Those whose change is `moved` kept their verdict, and belong among the results."""
     loosening = Loosening(edits.matching, causes)
-    for old, new in edits.matching.pairs("check", "require", "expect"):
-        item, items = (new, edits.new) if new else (old, edits.old)
-        assert item
-        before, after = judged(old, edits.old), judged(new, edits.new)
-        versions = criterion_version(old, edits.old), criterion_version(new, edits.new)
-        finding = Finding(item.kind, "", name_of(item, items), *versions)
+    for old, new, item in edits.matching.pairs(*CRITERIA):
+        before, after = judged(old), judged(new)
+        finding = Finding(item.kind, "", name_of(item), criterion_version(old), criterion_version(new))
         is_edited = finding.is_edited = bool(old and new and not edits.is_same(old, new))
         reasons = loosening.reasons(old, new, is_edited) if old and new else []
         newly_failing = _newly_failing(before, after)
@@ -65,7 +62,7 @@ def criterion_findings(edits: Edits, causes: Causes) -> Iterator[Finding]:
             finding.causes = causes.behind(old, new)
         # A used sheet's verdicts are not this sheet's.
         stops = finding.change == "fails" or (finding.change, item.kind) == ("removed", "check")
-        finding.blocks = stops and item.module is items.program.main
+        finding.blocks = stops and item.module is item.side.program.main
         yield _as_result(finding, before, after) if finding.change == "moved" else finding
 
 
@@ -87,10 +84,7 @@ def _has_moved(old: CheckOutcome, new: CheckOutcome) -> bool:
 def _as_result(finding: Finding, old: CheckOutcome | None, new: CheckOutcome | None) -> Finding:
     assert old and new and finding.old and finding.new
     finding.kind, finding.detail = "utilisation", "" if new.passed else "still fails"
-    shares = (
-        share_in_words(old.utilisation, new.utilisation),
-        share_in_words(new.utilisation, old.utilisation),
-    )
-    finding.old = finding.old._replace(text=shares[0] or "none", typeset=None)
-    finding.new = finding.new._replace(text=shares[1] or "none", typeset=None)
+    before, after = old.utilisation, new.utilisation
+    finding.old = finding.old._replace(text=share_in_words(before, after) or "none", typeset=None)
+    finding.new = finding.new._replace(text=share_in_words(after, before) or "none", typeset=None)
     return finding

@@ -1,13 +1,14 @@
 """Compares two versions of a sheet."""
 
+from calcdsl.diagnostics import errors_in
 from calcdsl.eval.ir.statements import Cases
 from calcdsl.eval.outcome import Outcome
 from calcdsl.review.diff.cases import case_findings
 from calcdsl.review.diff.causes import Causes
 from calcdsl.review.diff.checks import criterion_findings, criterion_version
 from calcdsl.review.diff.edits import Edits, version_of
-from calcdsl.review.diff.findings import Comparison, Finding, Side
-from calcdsl.review.diff.items import Items
+from calcdsl.review.diff.findings import Comparison, Finding, Side, difference
+from calcdsl.review.diff.items import CRITERIA, Items
 from calcdsl.review.diff.matching import Matching
 from calcdsl.review.diff.results import moved_results
 from calcdsl.review.diff.text_edits import TextEdits
@@ -16,8 +17,7 @@ _URGENCY = ("fails", "removed", "loosened", "passes", "changed", "added")
 
 
 def _side(outcome: Outcome) -> Side:
-    errors = tuple(diagnostic for diagnostic in outcome.diagnostics if diagnostic.severity == "error")
-    return Side(outcome.program.main.tree.source.name, outcome.verdict, errors)
+    return Side(outcome.program.main.tree.source.name, outcome.verdict, errors_in(outcome.diagnostics))
 
 
 def _by_urgency(finding: Finding) -> tuple[bool, int]:
@@ -43,25 +43,20 @@ def compare(old: Outcome, new: Outcome) -> Comparison:
 
 def only_on_one_side(outcome: Outcome, is_new: bool) -> Comparison:
     """A sheet that was added or deleted, with its own criteria."""
-    items = Items(outcome)
     comparison = Comparison(None, _side(outcome)) if is_new else Comparison(_side(outcome), None)
-    for item in (item for item in items.all if item.module is outcome.program.main):
+    for item in (item for item in Items(outcome).all if item.module is outcome.program.main):
         if isinstance(item.statement, Cases):
-            version, run = (version_of(item, items), outcome.cases.get(item.statement))
+            version, run = version_of(item), outcome.cases.get(item.statement)
             fails = bool(run and run.verdicts.any())
-        elif item.kind in ("check", "require", "expect"):
-            version = criterion_version(item, items)
+        elif item.kind in CRITERIA:
+            version = criterion_version(item)
             fails = bool(version and version.data and version.data["passed"] is False)
         else:
             continue
-        if is_new:
-            finding = Finding(
-                item.kind, "fails" if fails else "added", item.name, None, version, blocks=fails
-            )
-        else:
-            finding = Finding(
-                item.kind, "removed", item.name, version, blocks=item.kind in ("check", "cases")
-            )
+        finding = difference(item.kind, item.name, *((None, version) if is_new else (version, None)))
+        finding.blocks = fails if is_new else item.kind in ("check", "cases")
+        if is_new and fails:
+            finding.change = "fails"
         comparison.checks.append(finding)
     comparison.checks.sort(key=_by_urgency)
     return comparison

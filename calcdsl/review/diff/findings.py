@@ -36,6 +36,10 @@ class Finding:
     """False for a criterion whose condition is the same, though a name in it may be new."""
 
 
+def difference(kind: str, name: str, old: Version | None, new: Version | None) -> Finding:
+    return Finding(kind, "added" if old is None else "removed" if new is None else "changed", name, old, new)
+
+
 class Side(NamedTuple):
     name: str
     verdict: str

@@ -21,6 +21,7 @@ from calcdsl.fingerprint import from_folder_of
 from calcdsl.syntax import nodes as n
 from calcdsl.units.unit import ONE
 
+CRITERIA = ("check", "require", "expect")
 _MIRRORED = {">": "<", ">=": "<="}
 
 
@@ -30,6 +31,7 @@ class Item:
     """quantity, function, table, equation, check, require, expect, cases, show or plot."""
     name: str
     """With the prefix of its used sheet. What has no name has its label, or else its text."""
+    side: "Items"
     module: Module
     statement: Statement | None
     skeleton: tuple[Hashable, ...] = ()
@@ -43,6 +45,10 @@ class Item:
         return statement if isinstance(statement, s.Quantity | s.Criterion) and statement.is_checked else None
 
     @property
+    def quantity(self) -> s.Quantity | None:
+        return self.step if isinstance(self.step, s.Quantity) else None
+
+    @property
     def block(self) -> s.System | None:
         parent = self.statement and self.statement.parent
         return parent if isinstance(parent, s.System) else None
@@ -52,8 +58,17 @@ class Item:
         return " ".join(self.statement.description.split()) if self.statement else ""
 
     @property
+    def code(self) -> str:
+        return code_of(self.statement) if self.statement else ""
+
+    @property
     def key(self) -> str:
         return self.statement.label_key.name if self.statement and self.statement.label_key else ""
+
+    def shape_of(self, written: Term) -> tuple[tuple[Hashable, ...], list["Item"]]:
+        """The skeleton and the refs of one of its expressions."""
+        holder = Item("", "", self.side, self.module, None)
+        return tuple(self.side._shape([written], holder, ())), holder.refs
 
 
 class Items:
@@ -69,7 +84,7 @@ class Items:
         for statement in nested(each for module in self.prefixes for each in module.body):
             if kind := self._kind(statement):
                 name = self.prefixes[statement.module] + statement.name if statement.name else ""
-                item = self.of_statement[statement] = Item(kind, name, statement.module, statement)
+                item = self.of_statement[statement] = Item(kind, name, self, statement.module, statement)
                 item.name = name or item.description or code_of(statement)
                 self.all.append(item)
         for item in list(self.all):
@@ -78,10 +93,6 @@ class Items:
     def path_of(self, path: str) -> str:
         """From the sheet's folder, so that the place of the project does not matter."""
         return from_folder_of(self.program.main.path, path)
-
-    def shape(self, written: Term, module: Module) -> tuple[tuple[Hashable, ...], list[Item]]:
-        holder = Item("", "", module, None)
-        return tuple(self._shape([written], holder, ())), holder.refs
 
     def _terms(self) -> Iterator[Term]:
         roots = [step.term for step in (*self.program.steps, *self.program.shown)]
@@ -153,7 +164,9 @@ class Items:
         # The language of the sheet that reads a file can decide what its commas mean.
         key = name, table.bundled or module.settings.decimal_comma
         if key not in self._tables:
-            self._tables[key] = Item("table", name, module, None, ("table", *table.columns), table=table)
+            self._tables[key] = Item(
+                "table", name, self, module, None, ("table", *table.columns), table=table
+            )
             self.all.append(self._tables[key])
         self.of_table[table] = self._tables[key]
         return self._tables[key]

@@ -34,6 +34,20 @@ class _Bound(NamedTuple):
     is_upper: bool
     is_strict: bool
 
+    @property
+    def turned(self) -> "_Bound":
+        return _Bound(self.limit, self.subject, not self.is_upper, self.is_strict)
+
+
+def _links(chain: Compare) -> Iterator[tuple[int, _Bound]]:
+    """Each inequality with its place, read as a bound on its left side."""
+    for at, relation in enumerate(chain.relations):
+        if relation not in ("==", "!="):
+            yield (
+                at,
+                _Bound(chain.args[at], chain.args[at + 1], relation.startswith("<"), "=" not in relation),
+            )
+
 
 class Loosening:
     def __init__(self, matching: Matching, causes: Causes) -> None:
@@ -43,11 +57,8 @@ class Loosening:
         self._in_formulas = {
             need for step in self._old.program.steps if isinstance(step, Quantity) for need in step.needs
         }
-        self._successor = {
-            old.step: new.step
-            for old, new in matching.new_of.items()
-            if isinstance(old.step, Quantity) and isinstance(new.step, Quantity)
-        }
+        pairs = ((old.quantity, new.quantity) for old, new in matching.new_of.items())
+        self._successor = {old: new for old, new in pairs if old and new}
         checks = (c for c in self._old.program.main.checked(Criterion) if c.keyword == "check")
         self._checked = needs_of(*(bound.subject for check in checks for bound in self._limits(check.term)))
         self._narrowed = [q for q in self._old.outcome.input_tolerances if self._is_narrowed(q)]
@@ -82,15 +93,11 @@ class Loosening:
 
     def _limits(self, condition: Term) -> Iterator[_Bound]:
         """In `a <= b` the limit is `b`, unless `a` is typed, or is an input that no formula uses."""
-        for term in _parts(condition):
-            if not compares_numbers(term):
-                continue
-            for at, relation in enumerate(term.relations):
-                left, right = term.args[at : at + 2]
-                if relation not in ("==", "!="):
-                    turned = (at == 0 and len(term.relations) > 1) or self._rank(left) < self._rank(right)
-                    sides = (right, left) if turned else (left, right)
-                    yield _Bound(*sides, relation.startswith("<") != turned, "=" not in relation)
+        for term in filter(compares_numbers, _parts(condition)):
+            for at, bound in _links(term):
+                starts_chain = at == 0 and len(term.relations) > 1
+                is_turned = starts_chain or self._rank(bound.subject) < self._rank(bound.limit)
+                yield bound.turned if is_turned else bound
 
     def _rank(self, side: Term) -> int:
         if all(isinstance(term, Literal) or term.calls(*_OF_TYPED_NUMBERS) for term in side.walk()):
@@ -109,14 +116,8 @@ class Loosening:
         return tuple(map(head, term.walk()))
 
     def _bounds(self, old: Term, new: Term) -> Iterator[str]:
-        links = [
-            _Bound(sides[0], sides[1], relation.startswith("<") != turned, "=" not in relation)
-            for term in _parts(new)
-            if isinstance(term, Compare)
-            for at, relation in enumerate(term.relations)
-            if relation not in ("==", "!=")
-            for turned, sides in ((False, term.args[at : at + 2]), (True, term.args[at : at + 2][::-1]))
-        ]
+        written = (bound for term in _parts(new) if isinstance(term, Compare) for _, bound in _links(term))
+        links = [link for bound in written for link in (bound, bound.turned)]
         bounds = list(self._limits(old))
         for bound in bounds:
             about = [link for link in links if self._key(link.subject) == self._key(bound.subject)]
@@ -133,12 +134,9 @@ class Loosening:
 
     def _limit_moved(self, old: _Bound, new: _Bound) -> Iterator[str]:
         first, second = value_or_none(old.limit, self._before), value_or_none(new.limit, self._after)
-        if (
-            old.limit.type.number.dimension == new.limit.type.number.dimension
-            or old.limit.type.number.zero
-            or new.limit.type.number.zero
-        ):
-            shown = old.limit if new.limit.type.number.zero else new.limit
+        before, after = old.limit.type.number, new.limit.type.number
+        if before.dimension == after.dimension or before.zero or after.zero:
+            shown = old.limit if after.zero else new.limit
             if (words := _eased(first, second, old.is_upper, shown)) and not self._follows_design(old, new):
                 yield f"its limit {'rose' if old.is_upper else 'fell'} {words}"
                 return

@@ -1,14 +1,13 @@
 """Which item of the old version is which of the new one."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from calcdsl.eval.ir.statements import Module, Quantity, code_of
+from calcdsl.eval.ir.statements import Module
 from calcdsl.eval.ir.terms import Compare
-from calcdsl.review.diff.items import Item, Items
+from calcdsl.review.diff.items import CRITERIA, Item, Items
 
 _NAMED = ("quantity", "function", "table")
-_JUDGED = ("check", "require", "expect")
 Key = Callable[[Item], Hashable]
 """Items with equal keys are taken for the same. One whose key is None matches nothing."""
 
@@ -33,12 +32,10 @@ class Matching:
     def refs(self, refs: Iterable[Item]) -> tuple[Item, ...]:
         return tuple(self.new_of.get(ref, ref) for ref in refs)
 
-    def pairs(self, *kinds: str) -> list[tuple[Item | None, Item | None]]:
-        """In the new version's order, and then what was removed."""
-        found: list[tuple[Item | None, Item | None]] = [
-            (self.old_of.get(item), item) for item in self.new.all if item.kind in kinds
-        ]
-        return found + [(old, None) for old in self.old.all if old.kind in kinds and old not in self.new_of]
+    def pairs(self, *kinds: str) -> Iterator[tuple[Item | None, Item | None, Item]]:
+        """Old, new, and the later of the two. In the new version's order, and then what was removed."""
+        yield from ((self.old_of.get(new), new, new) for new in self.new.all if new.kind in kinds)
+        yield from ((old, None, old) for old in self.old.all if old.kind in kinds and old not in self.new_of)
 
     def _home(self, item: Item) -> Hashable:
         return item.kind, None if item.table else self.modules.get(item.module, item.module)
@@ -135,10 +132,7 @@ class Matching:
         self._by_shared_names()
         if self.old.outcome.has_errors or self.new.outcome.has_errors:
             # A name whose line did not parse is no reference, so only the text is left to go by.
-            self._match(
-                lambda item: code_of(item.statement) if item.kind in _JUDGED and item.statement else None,
-                named=False,
-            )
+            self._match(lambda item: item.code if item.kind in CRITERIA else None, named=False)
 
     def _by_shared_names(self) -> None:
         """Without labels: a condition that only gained names, or only lost some."""
@@ -155,19 +149,17 @@ class Matching:
 
     def _subject(self, item: Item) -> Hashable:
         """The first name in its text that is computed, or else the first."""
-        items = self.old if item.module in self.old.prefixes else self.new
         parts = item.statement.formulas if item.statement else []
         if parts and isinstance(parts[0], Compare):
             parts = list(parts[0].args)
-        refs = [ref for part in parts for ref in items.shape(part, item.module)[1]]
-        computed = [ref for ref in refs if not (isinstance(ref.step, Quantity) and ref.step.is_input)]
+        refs = [ref for part in parts for ref in item.shape_of(part)[1]]
+        computed = [ref for ref in refs if not (ref.quantity and ref.quantity.is_input)]
         return self.refs((computed or refs)[:1]) or None
 
     def _block(self, item: Item) -> Hashable:
         if not item.block:
             return None
-        items = self.old if item.module in self.old.prefixes else self.new
-        return frozenset(self.refs(items.of_statement[unknown] for unknown in item.block.unknowns))
+        return frozenset(self.refs(item.side.of_statement[unknown] for unknown in item.block.unknowns))
 
 
 def _own_name(item: Item) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 
 from calcdsl.eval.ir.file_table import FileTable
 from calcdsl.files.keys import normal_key
-from calcdsl.plain_text import counted
-from calcdsl.review.diff.findings import Finding, Version
+from calcdsl.plain_text import counted, heading
+from calcdsl.review.diff.findings import Finding, Version, difference
 from calcdsl.review.value_words import differ, differing, listed, with_unit
 
 _MOST_EDITS = 200
@@ -76,8 +76,8 @@ class TableEdits:
         found = (self._of_cell.get((column, row)) or self._of_added.get(row) for row in places)
         return [*self._of_column[column], *dict.fromkeys(filter(None, found))]
 
-    def _add(self, change: str, where: str, old: Version | None, new: Version | None) -> Finding:
-        self.all.append(Finding(self._kind, change, f"{self._name}, {where}", old, new))
+    def _add(self, where: str, old: Version | None, new: Version | None) -> Finding:
+        self.all.append(difference(self._kind, f"{self._name}, {where}", old, new))
         return self.all[-1]
 
     def _further(self) -> Finding | None:
@@ -91,31 +91,27 @@ class TableEdits:
         return self._rest
 
     def _columns(self) -> None:
-        for table, other, change in ((self.old, self.new, "removed"), (self.new, self.old, "added")):
-            for name in (name for name in table.columns if name not in other.columns):
-                self._of_column[name].append(
-                    self._add(change, f"column {name}", *_sides(change, _heading(table, name)))
-                )
-        old, new = next(iter(self.old.columns)), next(iter(self.new.columns))
-        if old != new:
-            self.of_rows.append(
-                self._add("changed", "column of keys", _heading(self.old, old), _heading(self.new, new))
-            )
+        old, new = self.old, self.new
+        for name in old.columns | new.columns:
+            if name not in old.columns or name not in new.columns:
+                self._column_edit(f"column {name}", name)
+        first, second = next(iter(old.columns)), next(iter(new.columns))
+        if first != second:
+            self.of_rows.append(self._add("column of keys", _heading(old, first), _heading(new, second)))
+
+    def _column_edit(self, where: str, name: str) -> None:
+        self._of_column[name].append(self._add(where, _heading(self.old, name), _heading(self.new, name)))
 
     def _rows(self) -> None:
-        kept = set(self.rows.values())
-        for row in (row for row in range(len(self.old)) if row not in self.rows):
-            self.of_rows.append(
-                self._further() or self._add("removed", _row_name(self.old, row), _row(self.old, row), None)
-            )
-        for row in (row for row in range(len(self.new)) if row not in kept):
-            self._of_added[row] = self._further() or self._add(
-                "added", _row_name(self.new, row), None, _row(self.new, row)
-            )
+        old, new, kept = self.old, self.new, set(self.rows.values())
+        for row in (row for row in range(len(old)) if row not in self.rows):
+            self.of_rows.append(self._further() or self._add(_row_name(old, row), _row(old, row), None))
+        for row in (row for row in range(len(new)) if row not in kept):
+            self._of_added[row] = self._further() or self._add(_row_name(new, row), None, _row(new, row))
         self.of_rows = list(dict.fromkeys([*self.of_rows, *self._of_added.values()]))
         if (places := list(self.rows.values())) != sorted(places):
-            orders = (Version(listed(t.data.columns[0].cells), t.data.file) for t in (self.old, self.new))
-            self.of_rows.append(self._add("changed", "order of rows", *orders))
+            orders = (Version(listed(t.data.columns[0].cells), t.data.file) for t in (old, new))
+            self.of_rows.append(self._add("order of rows", *orders))
 
     def _cells(self, name: str) -> None:
         old, new = self.old, self.new
@@ -132,43 +128,29 @@ class TableEdits:
             other_scale = (first.factor, first.zero) != (second.factor, second.zero)
             # Numbers that stayed under another unit are one edit, not one for each cell.
             if other_kind or (other_scale and (changed & ~differing(*typed)).any() and not differ(*typed)):
-                self._unit(name)
+                self._column_edit(f"unit of column {name}", name)
                 changed = differing(*typed)
         elif old.units[name].text != new.units[name].text:
-            self._unit(name)
+            self._column_edit(f"unit of column {name}", name)
         for row, place in zip(before[changed].tolist(), after[changed].tolist(), strict=True):
             self._of_cell[name, place] = self._further() or self._add(
-                "changed",
-                f"{_row_name(new, place)}, column {name}",
-                _cell(old, name, row),
-                _cell(new, name, place),
+                f"{_row_name(new, place)}, column {name}", _cell(old, name, row), _cell(new, name, place)
             )
-
-    def _unit(self, name: str) -> None:
-        headings = _heading(self.old, name), _heading(self.new, name)
-        self._of_column[name].append(self._add("changed", f"unit of column {name}", *headings))
 
     def _aliases(self) -> None:
-        old, new = self.old.data.aliases, self.new.data.aliases
+        old, new, file = self.old.data.aliases, self.new.data.aliases, self.new.data.file
         for alias in sorted(alias for alias in {*old, *new} if old.get(alias) != new.get(alias)):
-            change = "added" if alias not in old else "changed" if alias in new else "removed"
-            keys = (
-                Version(side[alias], self.new.data.file) if alias in side else None for side in (old, new)
-            )
-            self.of_rows.append(self._add(change, f"meaning of the key {alias}", *keys))
-
-
-def _sides(change: str, version: Version) -> tuple[Version | None, Version | None]:
-    return (None, version) if change == "added" else (version, None)
+            keys = (Version(side[alias], file) if alias in side else None for side in (old, new))
+            self.of_rows.append(self._add(f"meaning of the key {alias}", *keys))
 
 
 def _row_name(table: FileTable, row: int) -> str:
     return f"row {row_name([column.cells for column in table.data.columns], row)}"
 
 
-def _heading(table: FileTable, name: str) -> Version:
-    unit = table.units[name].text
-    return Version(f"{name} [{unit}]" if unit else name, table.data.file, table.data.head_line)
+def _heading(table: FileTable, name: str) -> Version | None:
+    unit = table.units.get(name)
+    return Version(heading(name, unit.text), table.data.file, table.data.head_line) if unit else None
 
 
 def _row(table: FileTable, row: int) -> Version:

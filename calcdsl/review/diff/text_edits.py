@@ -2,15 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple, assert_never
 
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.statements import Module, Statement, nested
 from calcdsl.eval.ir.terms import Named
+from calcdsl.eval.settings import CHOICES
 from calcdsl.fingerprint import digest
-from calcdsl.review.diff.edits import Edits, change_of, place_of, version_of
-from calcdsl.review.diff.findings import Finding, Version
+from calcdsl.review.diff.edits import Edits, place_of, version_of
+from calcdsl.review.diff.findings import Finding, Version, difference
 from calcdsl.review.diff.items import Item, Items
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.lines import one_line
@@ -30,8 +31,9 @@ def _digest(data: bytes) -> str:
     return f"content {digest(data)[:8]}"
 
 
-def _between(old: list[_Entry], new: list[_Entry]) -> Iterator[Finding]:
+def _between(before: Iterable[_Entry], after: Iterable[_Entry]) -> Iterator[Finding]:
     """Their order does not count."""
+    old, new = list(before), list(after)
     kept = Counter(entry[:3] for entry in old) & Counter(entry[:3] for entry in new)
     rest: dict[tuple[str, str], tuple[list[Version], list[Version]]] = {}
     for side, entries in enumerate((old, new)):
@@ -62,26 +64,20 @@ class TextEdits:
         old, new = self._old, self._new
         if not all(side.program.main.tree.source.text or not side.outcome.has_errors for side in (old, new)):
             return
-        yield from _between(list(self._settings(old)), list(self._settings(new)))
+        yield from _between(self._settings(old), self._settings(new))
         for before, after in self._matching.modules.items():
-            yield from _between(list(self._texts(before, old)), list(self._texts(after, new)))
-        for first, second in self._matching.pairs(*{item.kind for item in (*old.all, *new.all)}):
-            item = second or first
-            assert item
+            yield from _between(self._texts(before, old), self._texts(after, new))
+        for first, second, item in self._matching.pairs(*{item.kind for item in (*old.all, *new.all)}):
             if first and second:
-                name = second.name
-                yield from _between(list(self._looks(first, name, old)), list(self._looks(second, name, new)))
+                yield from _between(self._looks(first, item.name), self._looks(second, item.name))
             if item.kind in ("show", "plot", "cases") and self._shows_otherwise(item, first, second):
-                versions = version_of(first, old), version_of(second, new)
-                yield Finding(item.kind, change_of(first, second), item.name, *versions)
+                yield difference(item.kind, item.name, version_of(first), version_of(second))
         known = {diagnostic.message for diagnostic in old.outcome.diagnostics}
         for warning in new.outcome.diagnostics:
             is_reported = warning.message.startswith(("the expectation fails", "case ", "a check of a used"))
             is_new = warning.message not in known and not old.outcome.has_errors
             if warning.severity == "warning" and is_new and not is_reported:
-                yield Finding(
-                    "warning", "added", "", None, Version(warning.message, warning.file, warning.line)
-                )
+                yield difference("warning", "", None, Version(warning.message, warning.file, warning.line))
 
     def _shows_otherwise(self, item: Item, old: Item | None, new: Item | None) -> bool:
         if old and new:
@@ -101,22 +97,17 @@ class TextEdits:
         return " ".join(text.split())
 
     def _settings(self, items: Items) -> Iterator[_Entry]:
-        main = items.program.main
+        main, loader = items.program.main, items.program.loader
         settings, file = main.settings, main.tree.source.name
         lines = {line.key.name: line.key.span.line for line in main.tree.header}
-        config = items.program.loader.config_path(main.path)
-        values = settings.texts | {
-            key: str(getattr(settings, key)) for key in ("lang", "digits", "numbers", "status", "stamp")
-        }
+        config = loader.config_path(main.path)
+        values = settings.texts | {key: str(getattr(settings, key)) for key in CHOICES}
         for key, value in (*values.items(), *(("history", " | ".join(line)) for line in settings.history)):
-            in_config = key not in lines and config
-            place = items.program.loader.display(config) if config and in_config else file
+            place = loader.display(config) if config and key not in lines else file
             yield _Entry("header", key, value, Version(value, place, lines.get(key)))
         for key, path in settings.style.items():
-            digest = _digest(items.program.loader.files[path])
-            yield _Entry(
-                "style", key, digest, Version(f"{path}, {digest}", items.program.loader.display(path))
-            )
+            digest = _digest(loader.files[path])
+            yield _Entry("style", key, digest, Version(f"{path}, {digest}", loader.display(path)))
 
     def _texts(self, module: Module, items: Items) -> Iterator[_Entry]:
         for key, value in module.tree.header if module is not items.program.main else ():
@@ -126,21 +117,15 @@ class TextEdits:
             yield from self._text(statement, items)
 
     def _text(self, statement: Statement, items: Items) -> Iterator[_Entry]:
-        words, label = (
-            self._words(statement.syntax.words, items),
-            statement.label_key and statement.label_key.name,
-        )
+        words = self._words(statement.syntax.words, items)
+        label = statement.label_key and statement.label_key.name
         text, place = " ".join(statement.description.split()), place_of(statement)
         match statement:
             case s.Prose():
                 yield _Entry("prose", "", words, Version(text, *place))
             case s.Heading():
-                yield _Entry(
-                    "heading",
-                    "",
-                    (words, statement.syntax.level, label),
-                    Version(statement.span.text, *place),
-                )
+                content = words, statement.syntax.level, label
+                yield _Entry("heading", "", content, Version(statement.span.text, *place))
             case s.Citation():
                 yield _Entry("source", statement.syntax.key.name, words, Version(text, *place))
             case s.System():
@@ -150,40 +135,27 @@ class TextEdits:
             case s.Figure():
                 digest = _digest(statement.data) if statement.is_checked else "unreadable"
                 version = Version(f"{statement.span.text.lstrip('> ')}, {digest}", *place)
-                yield _Entry(
-                    "figure",
-                    statement.syntax.path.value,
-                    (words, digest, statement.syntax.width, label),
-                    version,
-                )
-            case (
-                s.Quantity()
-                | s.Function()
-                | s.Criterion()
-                | s.Equation()
-                | s.Show()
-                | s.Cases()
-                | s.Plot()
-                | s.Use()
-                | s.Broken()
-            ):
-                pass  # `_looks` or `Edits` compares these.
+                looks = words, digest, statement.syntax.width, label
+                yield _Entry("figure", statement.syntax.path.value, looks, version)
+            case s.Quantity() | s.Function() | s.Criterion() | s.Equation() | s.Show() | s.Cases() | s.Plot():
+                pass  # These are items, which `_looks` compares.
+            case s.Use() | s.Broken():
+                pass  # `Edits` compares the used sheets, and an error is reported with its side.
             case _:
                 assert_never(statement)
 
-    def _looks(self, item: Item, name: str, items: Items) -> Iterator[_Entry]:
+    def _looks(self, item: Item, name: str) -> Iterator[_Entry]:
         if item.table:
             about = item.table.data
             for text in filter(None, (about.source, " / ".join(about.title.values()))):
                 yield _Entry("source", name, text, Version(text, about.file))
         if not (statement := item.statement):
             return
-        place = place_of(statement)
+        place, items = place_of(statement), item.side
         if item.description:
             kind = "description" if item.kind in ("quantity", "function") else "label"
-            yield _Entry(
-                kind, name, self._words(statement.syntax.words, items), Version(item.description, *place)
-            )
+            words = self._words(statement.syntax.words, items)
+            yield _Entry(kind, name, words, Version(item.description, *place))
         named = (term for formula in statement.formulas for term in formula.walk() if isinstance(term, Named))
         units = [*n.targets(statement.syntax), *(term.target for term in named)]
         yield from (_Entry("unit", name, unit.text, Version(unit.text, *place)) for unit in units if unit)

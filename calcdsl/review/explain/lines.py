@@ -4,7 +4,7 @@ from calcdsl.diagnostics import Span
 from calcdsl.eval.ir.program import prefixes
 from calcdsl.eval.ir.statements import Criterion, Function, Quantity, code_of
 from calcdsl.eval.outcome import Outcome
-from calcdsl.plain_text import printable, styled
+from calcdsl.plain_text import aside, printable
 from calcdsl.review.explain.targets import Target
 from calcdsl.review.value_words import DIGITS, in_words, listed, range_in_words, share_in_words
 
@@ -20,18 +20,13 @@ class Lines:
         self.worst = judged.worst if judged else None
         self.values = judged.values if judged else outcome.values
 
-    def line(self, text: str, aside: str, description: str = "") -> str:
+    def line(self, text: str, remark: str, description: str = "") -> str:
         words = f'  "{description}"' if description else ""
-        return printable(text + words) + (
-            styled(printable(f"  ({aside})"), "dim", self._colour) if aside else ""
-        )
+        return printable(text + words) + aside(remark, self._colour)
 
     def place(self, span: Span) -> str:
-        return (
-            f"line {span.line}"
-            if span.source is self._main.tree.source
-            else f"{span.source.name}:{span.line}"
-        )
+        is_own = span.source is self._main.tree.source
+        return f"line {span.line}" if is_own else f"{span.source.name}:{span.line}"
 
     def name(self, named: Quantity | Function) -> str:
         return self._prefixes.get(named.module, "") + named.name

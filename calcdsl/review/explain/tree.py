@@ -1,7 +1,7 @@
 """The tree from a result or a check down to its inputs and table cells."""
 
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -103,11 +103,14 @@ class Explanation:
     def _below(self, step: Step, *terms: Term) -> list[_Node]:
         reads = self._trace(*terms)
         read = {each for each in reads.flat() if isinstance(each, Quantity)}
-        rest: list[_Node] = [need for need in step.needs if need not in read]
-        if all(need in self._values for need in step.needs) and step not in self._outcome.nominal.failures:
-            unused = (need for need in step.needs if need not in read)
-            rest = [_Remark(self._say.briefly(need), "only in a branch that is not taken") for need in unused]
-        return [*_distinct(list(reads.found.values())), *rest]
+        unread = [need for need in step.needs if need not in read]
+        found = _distinct(reads.found.values())
+        if step in self._outcome.nominal.failures or any(need not in self._values for need in step.needs):
+            return [*found, *unread]
+        return [
+            *found,
+            *(_Remark(self._say.briefly(q), "only in a branch that is not taken") for q in unread),
+        ]
 
     def _quantity(self, quantity: Quantity) -> tuple[str, list[_Node]]:
         place, system = self._say.place(quantity.span), quantity.parent
@@ -118,31 +121,26 @@ class Explanation:
             ]
             head = self._say.line("solve", place, system.description)
             return head, [*equations, *self._below(quantity, *quantity.term.args)]
-        name, code = self._say.name(quantity), code_of(quantity)
+        name, code, words = self._say.name(quantity), code_of(quantity), quantity.description
         if quantity.role == "unknown":
-            return self._say.line(self._say.briefly(quantity), f"unknown, {place}", quantity.description), [
-                *quantity.needs
-            ]
+            return self._say.line(self._say.briefly(quantity), f"unknown, {place}", words), [*quantity.needs]
         if not quantity.is_input:
-            line = self._say.line(
-                f"{name} = {code} = {self._say.value(quantity)}", place, quantity.description
-            )
+            line = self._say.line(f"{name} = {code} = {self._say.value(quantity)}", place, words)
             return line, self._below(quantity, quantity.term)
         aside = f"{'assumed ' * quantity.options.assumed}input, {place}"
         if setting := self._outcome.settings.get(quantity):
             code, aside = setting.text, f"set; {place} has {code}"
         if self._worst and quantity in self._worst.inputs:
             code += f", at worst {self._say.value(quantity)}"
-        return self._say.line(f"{name} = {code}", aside, quantity.description), []
+        return self._say.line(f"{name} = {code}", aside, words), []
 
     def _sides(self, criterion: Criterion) -> Iterator[_Remark]:
         """The values of the compared formulas that have no name."""
         term = criterion.term
         for side in term.args if isinstance(term, Compare) or term.calls(BAND) else ():
-            is_shown = isinstance(side, Reference | Literal | Known | Field | Apply) or side.calls(
-                KELVINS, LIST
-            )
-            if not is_shown and (value := value_or_none(side, self._values)) is not None:
+            if isinstance(side, Reference | Literal | Known | Field | Apply) or side.calls(KELVINS, LIST):
+                continue
+            if (value := value_or_none(side, self._values)) is not None:
                 yield _Remark(f"{one_line(side.span)} = {in_words(value, side.type)}")
 
     def _part(self, owner: Quantity, column: str) -> tuple[str, list[_Node]]:
@@ -190,9 +188,9 @@ class Explanation:
         if self._calls[function] > _MOST_CALLS or depth > 2 * _DEEPEST:
             reads = [read for read in call.reads.flat() if not isinstance(read, Called)]
             return self._say.line(text, "its own calls are left out"), [*children, *_distinct(reads)]
-        return self._say.line(text, ""), [*children, *_distinct(list(call.reads.found.values()))]
+        return self._say.line(text, ""), [*children, *_distinct(call.reads.found.values())]
 
 
-def _distinct(reads: Sequence[Read]) -> list[Read]:
+def _distinct(reads: Iterable[Read]) -> list[Read]:
     """A formula may name one cell twice."""
     return list({read[1:] if isinstance(read, Cells) else id(read): read for read in reads}.values())

@@ -5,6 +5,7 @@ from typing import Any
 
 from calcdsl.records import diagnostic_json
 from calcdsl.review.diff.findings import Comparison, Finding, Review, Side, Version
+from calcdsl.review.formats.sentences import SECTIONS
 
 
 def as_json(review: Review) -> str:
@@ -39,9 +40,7 @@ def _sheet(comparison: Comparison) -> dict[str, Any]:
         "new": _side(comparison.new),
         "changed": not comparison.is_empty,
         "status": comparison.exit_status,
-        **{
-            key: list(map(entry, getattr(comparison, key))) for key in ("checks", "edits", "results", "notes")
-        },
+        **{key: list(map(entry, getattr(comparison, key))) for key in SECTIONS},
     }
 
 

@@ -45,11 +45,8 @@ def _sheet(comparison: Comparison) -> Iterator[str]:
 
 def _row(section: str, finding: Finding, comparison: Comparison) -> list[str]:
     old, new = map(_code, sentences.texts(finding))
-    share, causes, detail = (
-        sentences.percent(finding),
-        _code(sentences.causes(finding)),
-        _code(finding.detail),
-    )
+    share, causes = sentences.percent(finding), _code(sentences.causes(finding))
+    detail = _code(finding.detail)
     if section == "results":
         return [_code(sentences.result_name(finding)), old, f"{new} {detail}".strip(), share, causes]
     change = f"**{sentences.change(finding)}**" if finding.blocks else sentences.change(finding)

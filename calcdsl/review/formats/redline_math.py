@@ -49,12 +49,8 @@ def math_of(subject: object) -> m.Math | None:
             return row(head, EQUALS, printer.math(formula.body))
         case Quantity(role="input" | "formula") as quantity:
             width = (PLUS_MINUS, printer.math(quantity.tolerance)) if quantity.tolerance else ()
-            return row(
-                symbol_math(quantity.name, quantity.type.kind == "number"),
-                EQUALS,
-                printer.math(quantity.term),
-                *width,
-            )
+            symbol = symbol_math(quantity.name, quantity.type.kind == "number")
+            return row(symbol, EQUALS, printer.math(quantity.term), *width)
         case Equation(sides=sides):
             return row(*joined(map(printer.math, sides), EQUALS).items)
         case Criterion(term=term) as criterion:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from calcdsl.diagnostics import Diagnostic
 from calcdsl.plain_text import counted
-from calcdsl.review.diff.findings import Comparison, Finding, Review, Version
+from calcdsl.review.diff.findings import Comparison, Finding, Review
+from calcdsl.review.diff.items import CRITERIA
 from calcdsl.review.value_words import share_in_words
 
 NOTHING = "No change in meaning."
+SECTIONS = {"checks": "Checks", "edits": "Edits", "results": "Results that moved", "notes": "Words and looks"}
+"""Their titles, by the fields of a comparison."""
 _CHANGES = {"fails": "now fails", "passes": "now passes"}
 _VERDICTS = {"pass": "passes", "fail": "fails", "none": "has no checks", "error": "has errors"}
 _MOST_ERRORS = 10
@@ -23,12 +25,7 @@ class Section(NamedTuple):
 
 
 def sections(comparison: Comparison) -> list[Section]:
-    every = (
-        Section("checks", "Checks", comparison.checks),
-        Section("edits", "Edits", comparison.edits),
-        Section("results", "Results that moved", comparison.results),
-        Section("notes", "Words and looks", comparison.notes),
-    )
+    every = (Section(key, title, getattr(comparison, key)) for key, title in SECTIONS.items())
     return [section for section in every if section.findings]
 
 
@@ -54,15 +51,11 @@ def broken_sides(comparison: Comparison) -> Iterator[tuple[str, list[str]]]:
     """A sentence for each side that does not compile, and its errors."""
     for word, side in (("old", comparison.old), ("new", comparison.new)):
         if side and side.errors:
-            errors = [_error(error) for error in side.errors[:_MOST_ERRORS]]
+            errors = [f"{e.file}:{e.line}:{e.column}: {e.message}" for e in side.errors[:_MOST_ERRORS]]
             if len(side.errors) > _MOST_ERRORS:
                 errors.append(f"and {len(side.errors) - _MOST_ERRORS} more")
             count = counted(len(side.errors), "error")
             yield f"The {word} side does not compile ({count}), so the comparison is incomplete.", errors
-
-
-def _error(error: Diagnostic) -> str:
-    return f"{error.file}:{error.line}:{error.column}: {error.message}"
 
 
 def change(finding: Finding) -> str:
@@ -102,7 +95,7 @@ def causes(finding: Finding) -> str:
 
 def reasons(finding: Finding) -> str:
     # The causes never include the edit of a condition itself, nor do they all bear on its limit.
-    is_edited = finding.kind in ("check", "require", "expect") and finding.is_edited
+    is_edited = finding.kind in CRITERIA and finding.is_edited
     lead = "its values moved because of" if is_edited or finding.change == "loosened" else "because of"
     because = f"{lead} {causes(finding)}" if finding.causes else ""
     return "; ".join(filter(None, [finding.detail, because]))
@@ -128,20 +121,15 @@ def place(finding: Finding, comparison: Comparison) -> str:
 
 def texts(finding: Finding) -> tuple[str, str]:
     """Old and new. Long prose is cut to the place at which the two part."""
-    old, new = (_text(side) for side in (finding.old, finding.new))
+    old, new = (side.text if side else "" for side in (finding.old, finding.new))
     if finding.kind not in ("prose", "source") or max(len(old), len(new)) <= _LONGEST_PROSE:
         return old, new
-    alike = next(
-        (at for at, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), min(len(old), len(new))
-    )
+    parting = (at for at, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
+    alike = next(parting, min(len(old), len(new)))
     start = old.rfind(" ", 0, max(0, alike - 30)) + 1
     end = start + _LONGEST_PROSE
     old, new = ("… " * bool(start) + text[start:end] + " …" * (len(text) > end) for text in (old, new))
     return old, new
-
-
-def _text(version: Version | None) -> str:
-    return version.text if version else ""
 
 
 def shown_sheets(review: Review) -> list[Comparison]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calcdsl.plain_text import printable, styled
+from calcdsl.plain_text import aside, printable, styled
 from calcdsl.review.diff.findings import Comparison, Finding, Review
 from calcdsl.review.formats import sentences
 
@@ -12,11 +12,9 @@ _LONGEST_ON_ONE_LINE = 70
 
 def review_as_text(review: Review, colour: bool) -> str:
     parts = [as_text(sheet, colour) for sheet in sentences.shown_sheets(review)]
-    ending = [
-        sentences.closing(review),
-        *(styled(printable(remark), "dim", colour) for remark in review.remarks),
-    ]
-    return "\n\n".join(filter(None, [*parts, "\n".join(filter(None, ending))]))
+    remarks = (styled(printable(remark), "dim", colour) for remark in review.remarks)
+    ending = "\n".join(filter(None, [sentences.closing(review), *remarks]))
+    return "\n\n".join(filter(None, [*parts, ending]))
 
 
 def as_text(comparison: Comparison, colour: bool) -> str:
@@ -35,13 +33,9 @@ def as_text(comparison: Comparison, colour: bool) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
-def _dim(text: str, colour: bool) -> str:
-    return styled(printable(f"  ({text})"), "dim", colour) if text else ""
-
-
 def _check(finding: Finding, comparison: Comparison, colour: bool) -> Iterator[str]:
     label = styled(sentences.change(finding).upper().ljust(10), sentences.tone(finding), colour)
-    place = _dim(sentences.place(finding, comparison), colour)
+    place = aside(sentences.place(finding, comparison), colour)
     if sentences.is_brief(finding):
         yield f"  {label}  expect {printable(finding.name)}{place}  {_cause(finding, colour)}"
         return
@@ -70,7 +64,7 @@ def _old_and_new(old: str, new: str, indent: str, colour: bool) -> Iterator[str]
 
 def _edit(finding: Finding, comparison: Comparison, colour: bool) -> Iterator[str]:
     old, new = sentences.texts(finding)
-    place = _dim(sentences.place(finding, comparison), colour)
+    place = aside(sentences.place(finding, comparison), colour)
     head = f"{finding.kind} {finding.name}".rstrip()
     inline = len(old) + len(new) <= _LONGEST_ON_ONE_LINE and not (old and new and finding.kind == "formula")
     if finding.change == "renamed":

@@ -13,7 +13,13 @@ from calcdsl.eval.compiler import compile_sheet
 from calcdsl.files.decoding import composed
 from calcdsl.files.git_loader import Repository, Revision
 from calcdsl.review.diff.findings import Review
-from calcdsl.review.versions.trees import Committed, Folder, Tree, bundled_remark, compare_in, is_sheet
+from calcdsl.review.versions.trees import (
+    Committed,
+    Tree,
+    compare_pairs,
+    is_sheet,
+    work_tree,
+)
 
 NO_FILE = "/dev/null"
 _MOST_COMMITS = 20
@@ -46,10 +52,8 @@ def path_of_copies(repository: Repository, old_file: str, new_file: str) -> str:
 def compare_copies(
     repository: Repository, old_path: str, old_file: str, new_path: str, new_file: str
 ) -> Review:
-    old, new = (
-        _tree(repository, old_path, old_file, is_old=True),
-        _tree(repository, new_path, new_file, is_old=False),
-    )
+    old = _tree(repository, old_path, old_file, is_old=True)
+    new = _tree(repository, new_path, new_file, is_old=False)
     old_path, new_path = composed(old_path), composed(new_path)
     if is_sheet(new_path):
         paths = [(old_path if old_file != NO_FILE else None, new_path if new_file != NO_FILE else None)]
@@ -58,9 +62,7 @@ def compare_copies(
         paths = [
             (sheet, sheet) for sheet in both if _reads(old, sheet, old_path) or _reads(new, sheet, new_path)
         ]
-    sheets = [compare_in(old, before, new, after) for before, after in paths]
-    for sheet, (before, after) in zip(sheets, paths, strict=True):
-        sheet.is_renamed = bool(before and after and before != after)
+    review = compare_pairs(old, new, paths)
     sides = [
         f"from {tree.label} for the {word} side"
         for word, tree, file in (("old", old, old_file), ("new", new, new_file))
@@ -70,7 +72,7 @@ def compare_copies(
         f"Git handed over only {new_path}. Other files were read {' and '.join(sides)}.",
         "To choose them, run: calcdsl diff A..B",
     )
-    return Review(old.label, new.label, sheets, (*remarks, *bundled_remark(sheets, old, new)))
+    return review._replace(remarks=(*remarks, *review.remarks))
 
 
 def _reads(tree: Tree, sheet: str, file: str) -> bool:
@@ -80,16 +82,11 @@ def _reads(tree: Tree, sheet: str, file: str) -> bool:
 
 
 def _tree(repository: Repository, path: str, file: str, is_old: bool) -> Tree:
-    top = repository.top
     if file == NO_FILE:
         head = repository.commit("HEAD") if is_old else ""
-        return (
-            Committed(Revision(repository, head, "HEAD"))
-            if head
-            else Folder(top, "the work tree", repository)
-        )
-    if os.path.abspath(file) == str(top / path):
-        return Folder(top, "the work tree", repository)
+        return Committed(Revision(repository, head, "HEAD")) if head else work_tree(repository)
+    if os.path.abspath(file) == str(repository.top / path):
+        return work_tree(repository)
     try:
         with open(file, "rb") as copy:
             overlay = {composed(path): copy.read(limits.MAX_FILE_BYTES + 1)}
@@ -98,7 +95,7 @@ def _tree(repository: Repository, path: str, file: str, is_old: bool) -> Tree:
     blob = repository.ask("hash-object", f"--path={path}", "--", file)
     if revision := blob and _holder(repository, path, blob, is_old):
         return Committed(revision, overlay)
-    return Folder(top, "the work tree", repository, overlay)
+    return work_tree(repository, overlay)
 
 
 def _holder(repository: Repository, path: str, blob: str, is_old: bool) -> Revision | None:

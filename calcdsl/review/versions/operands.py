@@ -9,16 +9,8 @@ from calcdsl.diagnostics import Problem
 from calcdsl.files.decoding import composed
 from calcdsl.files.git_loader import Repository, Revision
 from calcdsl.review.diff.findings import Review
-from calcdsl.review.versions import from_git
-from calcdsl.review.versions.trees import (
-    Committed,
-    Folder,
-    Tree,
-    bundled_remark,
-    compare_in,
-    compare_trees,
-    is_sheet,
-)
+from calcdsl.review.versions import from_git, trees
+from calcdsl.review.versions.trees import Committed, Folder, Tree, is_sheet
 
 _FORMS = "write `calcdsl diff OLD NEW` for two files, or `calcdsl diff REV [PATH…]` in a git repository"
 _OBJECT_AND_MODE = re.compile(r"\. \.|[0-9a-f]{40,64} [0-7]{6}")
@@ -67,18 +59,17 @@ def _two_paths(first: str, second: str) -> Review:
     if os.path.isdir(first) != os.path.isdir(second) or first == second == from_git.NO_FILE:
         raise Problem(f"`{first}` and `{second}` are not two sheets or two folders", _FORMS)
     if os.path.isdir(first):
-        review = compare_trees(Folder(Path(first), first), Folder(Path(second), second), lambda _: True)
-        if not review.sheets:
-            raise Problem(
-                f"there is no sheet in `{first}` or in `{second}`", "name folders with `.calc` files"
-            )
-        return review
+        old, new = Folder(Path(first), first), Folder(Path(second), second)
+        if not (pairs := trees.sheet_pairs(old, new)):
+            hint = "name folders with `.calc` files"
+            raise Problem(f"there is no sheet in `{first}` or in `{second}`", hint)
+        return trees.compare_pairs(old, new, pairs)
     old, new = Folder(Path(first).parent, first), Folder(Path(second).parent, second)
     before, after = (
         None if word == from_git.NO_FILE else composed(Path(word).name) for word in (first, second)
     )
-    sheets = [compare_in(old, before, new, after)]
-    return Review(first, second, sheets, bundled_remark(sheets))
+    sheets = [trees.compare_in(old, before, new, after)]
+    return Review(first, second, sheets, trees.bundled_remark(sheets))
 
 
 def _revisions(word: str, paths: Sequence[str]) -> Review:
@@ -94,14 +85,10 @@ def _revisions(word: str, paths: Sequence[str]) -> Review:
         if name == "HEAD":
             # Before the first commit, as in a hook, every sheet is new.
             return Revision(repository, repository.ask("hash-object", "-t", "tree", "--stdin"), name)
-        hint = (
-            _FORMS
-            if os.path.exists(word)
-            else "check its name; a shallow clone may lack it: `git fetch --unshallow`"
-        )
-        raise Problem(f"there is no revision `{name}`", hint)
+        hint = "check its name; a shallow clone may lack it: `git fetch --unshallow`"
+        raise Problem(f"there is no revision `{name}`", _FORMS if os.path.exists(word) else hint)
 
-    new: Tree = Folder(repository.top, "the work tree", repository)
+    new: Tree = trees.work_tree(repository)
     if (ends := _RANGE.fullmatch(word)) and not repository.commit(word):
         old, last = at(ends[1] or "HEAD"), at(ends[3] or "HEAD")
         new = Committed(last)
@@ -133,4 +120,4 @@ def _within(repository: Repository, old: Tree, new: Tree, words: Sequence[str]) 
             hint = "name a `.calc` file or a folder; for a table, name the sheets that read it"
             raise Problem(f"there is no sheet at `{word}` in {old.label} or in {new.label}", hint)
         wanted |= found
-    return compare_trees(old, new, wanted.__contains__)
+    return trees.compare_pairs(old, new, (pair for pair in trees.sheet_pairs(old, new) if wanted & set(pair)))

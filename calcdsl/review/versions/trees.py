@@ -2,10 +2,9 @@
 
 import os
 import posixpath
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
 
 from calcdsl import limits
 from calcdsl._version import __version__
@@ -24,20 +23,6 @@ _LEAST_ALIKE = 0.5
 
 def is_sheet(path: str) -> bool:
     return path.lower().endswith(".calc") and not posixpath.basename(path).startswith(".")
-
-
-class Tree(Protocol):
-    """Paths count from its top."""
-
-    label: str
-
-    @property
-    def sheets(self) -> set[str]: ...
-
-    @property
-    def has_own_tables(self) -> bool: ...
-
-    def open(self, sheet: str) -> tuple[Loader, str]: ...
 
 
 class Folder:
@@ -105,6 +90,16 @@ class Committed:
         return loader, sheet.removeprefix(posixpath.join(root, ""))
 
 
+Tree = Folder | Committed
+"""Paths count from its top."""
+SheetPair = tuple[str | None, str | None]
+"""A sheet's old path and its new one."""
+
+
+def work_tree(repository: Repository, overlay: Mapping[str, bytes] | None = None) -> Folder:
+    return Folder(repository.top, "the work tree", repository, overlay)
+
+
 def outcome_in(tree: Tree, sheet: str) -> Outcome:
     return run(compile_sheet(*tree.open(sheet)))
 
@@ -126,24 +121,21 @@ def bundled_remark(sheets: list[Comparison], *trees: Tree) -> tuple[str, ...]:
     return (f"Both sides use the bundled tables of the installed calcdsl {__version__}.",)
 
 
-def compare_trees(old: Tree, new: Tree, is_wanted: Callable[[str], bool]) -> Review:
+def compare_pairs(old: Tree, new: Tree, pairs: Iterable[SheetPair]) -> Review:
     sheets = []
-    for before, after in _pairs(old, new):
-        if any(path and is_wanted(path) for path in (before, after)):
-            sheets.append(compare_in(old, before, new, after))
-            sheets[-1].is_renamed = bool(before and after and before != after)
+    for before, after in pairs:
+        sheets.append(compare_in(old, before, new, after))
+        sheets[-1].is_renamed = bool(before and after and before != after)
     return Review(old.label, new.label, sheets, bundled_remark(sheets, old, new))
 
 
-def _pairs(old: Tree, new: Tree) -> list[tuple[str | None, str | None]]:
+def sheet_pairs(old: Tree, new: Tree) -> list[SheetPair]:
     """A deleted and an added sheet are one renamed sheet if they share half of their lines."""
     deleted, added = sorted(old.sheets - new.sheets), sorted(new.sheets - old.sheets)
     earlier = {sheet: sheet for sheet in old.sheets & new.sheets}
     if deleted and added:
-        before, after = (
-            {path: _lines(old, path) for path in deleted},
-            {path: _lines(new, path) for path in added},
-        )
+        before = {path: _lines(old, path) for path in deleted}
+        after = {path: _lines(new, path) for path in added}
         scores = [
             (len(a & b) / max(len(a), len(b), 1), first, second)
             for first, a in before.items()
@@ -153,10 +145,8 @@ def _pairs(old: Tree, new: Tree) -> list[tuple[str | None, str | None]]:
             if score >= _LEAST_ALIKE and first in deleted and second not in earlier:
                 earlier[second] = first
                 deleted.remove(first)
-    return [
-        *((earlier.get(sheet), sheet) for sheet in sorted(new.sheets)),
-        *((sheet, None) for sheet in deleted),
-    ]
+    present = [(earlier.get(sheet), sheet) for sheet in sorted(new.sheets)]
+    return [*present, *((sheet, None) for sheet in deleted)]
 
 
 def _lines(tree: Tree, sheet: str) -> set[str]:
