@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calcdsl.cli.common import add_set, overrides_of
+from calcdsl.cli.arguments import add_set, overrides_of
 from calcdsl.cli.terminal import print_diagnostics
 from calcdsl.diagnostics import Problem
 from calcdsl.plain_text import heading, printable

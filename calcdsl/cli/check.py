@@ -4,7 +4,8 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from calcdsl.cli.common import STATUS, Done, add_set, add_sheets, find_sheets, for_each_sheet, overrides_of
+from calcdsl.cli.arguments import add_set, add_sheets, find_sheets, overrides_of
+from calcdsl.cli.each_sheet import STATUS, Done, for_each_sheet
 from calcdsl.cli.terminal import has_colour
 
 # Below this, starting the other processes takes longer than the sheets do.

@@ -42,7 +42,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print_review(words: list[str], form: str) -> int:
-    from calcdsl.review.formats import json_form, markdown, terminal
     from calcdsl.review.versions.operands import review_of
 
     try:
@@ -56,13 +55,19 @@ def _print_review(words: list[str], form: str) -> int:
     if form != "text" and isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if form == "json":
-        print(json_form.as_json(review))
+        from calcdsl.review.formats.json_form import as_json
+
+        print(as_json(review))
     elif form == "markdown":
-        print(markdown.as_markdown(review))
+        from calcdsl.review.formats.markdown import as_markdown
+
+        print(as_markdown(review))
     elif form == "html":
         from calcdsl.review.formats.redline import as_html
 
         print(as_html(review))
     else:
-        print(terminal.review_as_text(review, has_colour(sys.stdout)))
+        from calcdsl.review.formats.terminal import review_as_text
+
+        print(review_as_text(review, has_colour(sys.stdout)))
     return review.exit_status

@@ -2,7 +2,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from calcdsl.cli.common import add_set, overrides_of
+from calcdsl.cli.arguments import add_set, overrides_of
 from calcdsl.cli.terminal import has_colour, print_diagnostics
 
 

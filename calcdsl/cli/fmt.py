@@ -3,7 +3,8 @@ import os
 from functools import partial
 from pathlib import Path
 
-from calcdsl.cli.common import Done, add_sheets, find_sheets, for_each_sheet
+from calcdsl.cli.arguments import add_sheets, find_sheets
+from calcdsl.cli.each_sheet import Done, for_each_sheet
 from calcdsl.diagnostics import Problem, Source, errors_in
 from calcdsl.files.decoding import composed, decode
 from calcdsl.plain_text import printable
