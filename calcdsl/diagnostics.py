@@ -1,7 +1,7 @@
 """Places in files, and what is wrong at them."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -148,3 +148,8 @@ def either(options: Iterable[str], joint: str = "or") -> str:
     """`a`, `b` or `c`."""
     *rest, last = [f"`{option}`" for option in options]
     return f"{', '.join(rest)} {joint} {last}" if rest else last
+
+
+def suggestion(close: Sequence[str], otherwise: str) -> str:
+    """The hint for a word that may be misspelt."""
+    return f"did you mean {either(close)}?" if close else otherwise

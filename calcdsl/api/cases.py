@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calcdsl.api.errors import SheetError
-from calcdsl.diagnostics import Diagnostic, Problem, either, nearest
+from calcdsl.diagnostics import Diagnostic, Problem, nearest, suggestion
 from calcdsl.eval.ir.file_table import FileTable, load_table
 from calcdsl.eval.ir.program import Program, dependents, has_keyword
 from calcdsl.eval.ir.statements import Quantity
@@ -142,9 +142,7 @@ def _shown(program: Program, names: Iterable[str] | None) -> list[Quantity]:
             raise Problem(f"`{name}` is not a single value, and fits no cell", "show a value made from it")
         if name not in single:
             close = nearest(name, single) or list(single)[:20]
-            raise Problem(
-                f"there is no `{name}` to show", f"did you mean {either(close)}?" if close else "define it"
-            )
+            raise Problem(f"there is no `{name}` to show", suggestion(close, "define it"))
     return [single[name] for name in names]
 
 

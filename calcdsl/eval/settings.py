@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from calcdsl.diagnostics import Diagnostic, Problem, Source, Span, either, nearest
+from calcdsl.diagnostics import Diagnostic, Problem, Source, Span, either, nearest, suggestion
 from calcdsl.files.loader import Loader
 from calcdsl.language import language, languages
 from calcdsl.syntax.header import read_header
@@ -52,7 +52,7 @@ class Settings:
             self.history.append((*fields, "")[:4])
         elif key not in CHOICES:
             close = nearest(key, HEADER_KEYS)
-            hint = f"did you mean {either(close)}?" if close else f"the keys are {either(HEADER_KEYS, 'and')}"
+            hint = suggestion(close, f"the keys are {either(HEADER_KEYS, 'and')}")
             raise Problem(f"unknown key `{key}`", hint, key_span, fixes=close)
         elif value not in CHOICES[key]:
             hint = "use a number from 1 to 15" if key == "digits" else f"use {either(CHOICES[key])}"

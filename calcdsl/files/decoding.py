@@ -101,7 +101,7 @@ def composed(text: str) -> str:
     return _COMPOSABLE.sub(lambda piece: unicodedata.normalize("NFC", piece[0]), text)
 
 
-def printable(text: str) -> str:
+def unhidden(text: str) -> str:
     """`text` with a visible mark for each character that could steer a terminal."""
     return _FORBIDDEN.sub("\ufffd", text)
 
@@ -138,7 +138,7 @@ def _source(text: str, name: str) -> Source:
 
 
 def _place(source: Source, offset: int) -> Span:
-    return Span(Source(source.name, printable(source.text)), offset, min(offset + 1, len(source.text)))
+    return Span(Source(source.name, unhidden(source.text)), offset, min(offset + 1, len(source.text)))
 
 
 def _damaged(data: bytes, name: str, encoding: str, at: int) -> Problem:

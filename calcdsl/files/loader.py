@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from calcdsl import limits
-from calcdsl.diagnostics import Diagnostic, Problem, Source, either, nearest
+from calcdsl.diagnostics import Diagnostic, Problem, Source, nearest, suggestion
 from calcdsl.files.bundled import bundled_folder
 from calcdsl.files.decoding import composed, decode
 
@@ -133,12 +133,10 @@ class Loader(ABC):
             names = sorted(self._names(folder))
             close = [step] if step in names else nearest(step, names, 1)
             folder = posixpath.join(folder, *close)
-        paths = [posixpath.join(folder, other) for other in sorted(self._names(folder))]
-        by_name = {posixpath.basename(other): other for other in paths if other != path}
-        close = [name] if name in by_name else nearest(name, by_name)
-        if close:
-            return f"did you mean {either(self.display(by_name[other]) for other in close)}?"
-        return "check the name; a path in a sheet starts from that sheet's folder"
+        others = sorted({other for other in self._names(folder) if posixpath.join(folder, other) != path})
+        close = [name] if name in others else nearest(name, others)
+        shown = [self.display(posixpath.join(folder, other)) for other in close]
+        return suggestion(shown, "check the name; a path in a sheet starts from that sheet's folder")
 
 
 class MemoryLoader(Loader):

@@ -9,7 +9,7 @@ from urllib.parse import unquote, unquote_to_bytes
 from xml.parsers import expat
 
 from calcdsl.diagnostics import Problem, Source, Span
-from calcdsl.files.decoding import printable
+from calcdsl.files.decoding import unhidden
 from calcdsl.files.grid import shortened
 
 MAX_DEPTH = 100
@@ -71,10 +71,10 @@ class _Checker:
     def _refuse(self, cause: str, hint: str) -> NoReturn:
         # Exported drawings are often one huge line, which a message should not quote.
         lines = self._data.splitlines()[: self._parser.CurrentLineNumber] or [b""]
-        shown = printable(lines[-1][:200].decode(errors="replace"))
+        shown = unhidden(lines[-1][:200].decode(errors="replace"))
         source = Source(self._name, "\n" * (len(lines) - 1) + shown)
         span = Span(source, len(lines) - 1, len(source.text))
-        raise Problem(printable(f"the SVG {cause}"), hint, span)
+        raise Problem(unhidden(f"the SVG {cause}"), hint, span)
 
     def _entity(self, name: str, is_parameter: bool, value: str | None, *_: object) -> None:
         if is_parameter or not _NAMESPACE_ENTITY.fullmatch(f"{name} {value}"):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from calcdsl.diagnostics import Problem
-from calcdsl.files.decoding import printable
+from calcdsl.files.decoding import unhidden
 from calcdsl.files.headings import FORMULA_INSIDE, FORMULA_START
 
 Cell = str | float | bool | None
@@ -27,7 +27,7 @@ def _csv_cell(cell: Cell) -> str:
         return repr(float(cell)).removesuffix(".0") if math.isfinite(cell) else ""
     if not isinstance(cell, str):
         return "" if cell is None else str(cell).lower()
-    text = _FORMULA_INSIDE.sub("'", printable(cell.replace("\r\n", "\n").replace("\r", "\n")))
+    text = _FORMULA_INSIDE.sub("'", unhidden(cell.replace("\r\n", "\n").replace("\r", "\n")))
     if FORMULA_START.match(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -9,7 +9,7 @@ from functools import cache
 
 from calcdsl import limits
 from calcdsl.diagnostics import Problem, Source, either, nearest
-from calcdsl.files.decoding import binary_kind, composed, printable, refuse_hidden_characters
+from calcdsl.files.decoding import binary_kind, composed, refuse_hidden_characters, unhidden
 from calcdsl.files.grid import Grid, Settled, shortened
 from calcdsl.files.keys import normal_key
 from calcdsl.files.ods import Ods
@@ -78,7 +78,7 @@ def _chosen(book: Workbook, name: str, wanted: str | None) -> str:
 
 
 def _listed(names: list[str], joint: str) -> str:
-    shown = [printable(shortened(name)) for name in names[:20]] + ["…"] * (len(names) > 20)
+    shown = [unhidden(shortened(name)) for name in names[:20]] + ["…"] * (len(names) > 20)
     return either(shown, joint) if shown else "none"
 
 
@@ -105,7 +105,7 @@ def _grid(values: Values, sheet: Worksheet, name: str) -> Grid:
         )
 
     texts = {row: "".join(cells) for row, cells in rows.items()}
-    if printable(whole := "".join(texts.values())) != whole:
+    if unhidden(whole := "".join(texts.values())) != whole:
         refuse_hidden_characters(source())
     filled = sorted(row for row, text in texts.items() if text.strip())
     return Grid([rows[row] for row in filled], [row + 1 for row in filled], None, source)

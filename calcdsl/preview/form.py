@@ -107,9 +107,8 @@ class Form:
         elif quantity.options.choices:
             unit = field.value.sheet.unit_code
             boxes = [entries.box_of(choice, self._decimal) for choice in quantity.options.choices]
-            field.offer(
-                [b.text if b.unit_code == unit else entries.with_unit(b.text, b.unit_code) for b in boxes]
-            )
+            texts = [b.text if b.unit_code == unit else entries.with_unit(b.text, b.unit_code) for b in boxes]
+            field.offer(texts)
         if field.value.is_edited or (tolerance and tolerance.is_edited):
             _read(field)
         return field

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -44,19 +43,17 @@ class Opened(NamedTuple):
 Read = Quantity | Cells | Called | Opened
 
 
-@dataclass
-class Reads:
-    """Each once, in the order of the formula."""
+Reads = dict[object, Read]
+"""Each once, in the order of the formula."""
 
-    found: dict[object, Read] = field(default_factory=dict)
 
-    def flat(self) -> list[Read]:
-        """With all that the called functions read."""
-        reads = list(self.found.values())
-        for read in reads:
-            if isinstance(read, Called):
-                reads += read.reads.found.values()
-        return reads
+def with_inner_reads(reads: Reads) -> list[Read]:
+    """With all that the called functions read."""
+    found = list(reads.values())
+    for read in found:
+        if isinstance(read, Called):
+            found += read.reads.values()
+    return found
 
 
 class _Tracer(Evaluator):
@@ -71,9 +68,9 @@ class _Tracer(Evaluator):
         value = self._last[term] = self._root(term) if term.calls(ROOT_OF) else super().value(term)
         args: list[Value] = [self._last.get(arg) for arg in term.args]
         if quantity := quantity_in(term):
-            self.reads.found[quantity] = quantity
+            self.reads[quantity] = quantity
         elif isinstance(term, File):
-            self.reads.found[term.table] = Opened(term.table)
+            self.reads[term.table] = Opened(term.table)
         elif isinstance(term, Field):
             self._cells(term, args[0], term.name)
         elif term.calls(LOOKUP):
@@ -91,22 +88,20 @@ class _Tracer(Evaluator):
         table = owner.table if isinstance(owner, Row) else owner
         if table and table.file and column not in table.computed:
             rows = table.rows[owner.position] if isinstance(owner, Row) else table.rows
-            self.reads.found[term] = Cells(term, table.file, column, tuple(np.ravel(rows).tolist()))
+            self.reads[term] = Cells(term, table.file, column, tuple(np.ravel(rows).tolist()))
 
     def _narrow(self, columns: Sequence[Term], positions: Sequence[Value]) -> None:
         """Of a whole column, only these elements counted."""
         used = np.unique(np.concatenate([np.ravel(part) for part in positions])).tolist()
         for column in columns:
-            if isinstance(column, Field) and isinstance(cells := self.reads.found.get(column), Cells):
-                self.reads.found[column] = cells._replace(rows=tuple(cells.rows[at] for at in used))
+            if isinstance(column, Field) and isinstance(cells := self.reads.get(column), Cells):
+                self.reads[column] = cells._replace(rows=tuple(cells.rows[at] for at in used))
 
     def call(self, function: Closure, arguments: Sequence[Value], site: Term, blame: Blame) -> Value:
         outer, own, self.reads = self.reads, function_in(site.args[0]), Reads()
         try:
             value = super().call(function, arguments, site, blame)
-            outer.found |= (
-                {site: Called(own, site, arguments, value, self.reads)} if own else self.reads.found
-            )
+            outer |= {site: Called(own, site, arguments, value, self.reads)} if own else self.reads
         finally:
             self.reads = outer
         return value

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import zip_longest
+from typing import assert_never
 
 from calcdsl.diagnostics import Problem, Source, Span, errors_in
 from calcdsl.syntax import nodes as n
@@ -52,16 +53,19 @@ def _body(source: Source, start: int, atoms: Atoms) -> list[str]:
 
 def _lines(chunk: Chunk, atoms: Atoms) -> list[str]:
     text = chunk.span.text
-    if chunk.kind == "statement":
-        return statement_lines(chunk, atoms)
-    if chunk.kind == "heading":
-        title = text.lstrip("#")
-        return [f"{text.removesuffix(title)} {title.lstrip()}"]
-    if chunk.kind == "prose":
-        # Spaces mean something in Markdown, at both ends of a line.
-        content = text[2:] if text[1:2].isspace() else text[1:]
-        return [f"> {content}" if content else ">"]
-    return [text]
+    match chunk.kind:
+        case "statement":
+            return statement_lines(chunk, atoms)
+        case "heading":
+            title = text.lstrip("#")
+            return [f"{text.removesuffix(title)} {title.lstrip()}"]
+        case "prose":
+            # Spaces mean something in Markdown, at both ends of a line.
+            content = text[2:] if text[1:2].isspace() else text[1:]
+            return [f"> {content}" if content else ">"]
+        case "comment" | "blank":
+            return [text]
+    assert_never(chunk.kind)
 
 
 def meaning(part: object) -> Iterator[object]:

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from calcdsl.diagnostics import Problem, either, nearest
+from calcdsl.diagnostics import Problem, nearest, suggestion
 from calcdsl.units.dimension import PLAIN, Dimension, Ratio, whole_if_possible
 from calcdsl.units.unit import ONE, Unit
 
@@ -165,7 +165,7 @@ _MISTAKEN |= dict.fromkeys(("Mpa", "MPA", "mpa"), "MPa")
 
 def _unknown(symbol: str, text: str) -> Problem:
     close = [_MISTAKEN[symbol]] if symbol in _MISTAKEN else nearest(symbol, symbols())
-    hint = f"did you mean {either(close)}?" if close else "the manual's page on units lists them all"
+    hint = suggestion(close, "the manual's page on units lists them all")
     return Problem(f"unknown unit `{symbol}`", hint, fixes=[text.replace(symbol, c, 1) for c in close])
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import chain, islice
+from typing import assert_never
 
 from calcdsl.eval.ir.program import Step
 from calcdsl.eval.ir.statements import Criterion, Quantity
@@ -9,7 +10,7 @@ from calcdsl.eval.values.tables import Row, Table
 from calcdsl.review.diff.edits import Edits
 from calcdsl.review.diff.findings import Finding
 from calcdsl.review.diff.items import Item, Items
-from calcdsl.review.tracing import Called, Cells, Opened, tracer
+from calcdsl.review.tracing import Called, Cells, Opened, Read, tracer, with_inner_reads
 from calcdsl.review.value_words import differ, row_keys
 
 MOST_CAUSES = 50
@@ -111,18 +112,21 @@ class Causes:
         terms = item.block.solution.term.args if item.block else (step.term,)
         values = side.outcome.values
         worst = side.outcome.criteria.get(step) if isinstance(step, Criterion) else None
-        reads = self._trace[side](*terms).flat()
+        reads = with_inner_reads(self._trace[side](*terms))
         if worst and worst.values is not values:
-            reads += tracer(worst.values)(*terms).flat()
-        found: list[Finding] = []
-        for read in reads:
-            if isinstance(read, Quantity):
-                found += self.moved.get(read, ())
-            elif isinstance(read, Called):
-                found += self._own(side.of_statement[read.function])
-            elif edits := self._edits.of_table.get(side.of_table[read.table]):
-                if isinstance(read, Cells):
-                    found += edits.behind(read.column, read.rows, side is self._old)
-                elif isinstance(read, Opened):
-                    found += edits.of_rows
-        return found
+            reads += with_inner_reads(tracer(worst.values)(*terms))
+        return [edit for read in reads for edit in self._edits_of(read, side)]
+
+    def _edits_of(self, read: Read, side: Items) -> Iterable[Finding]:
+        match read:
+            case Quantity():
+                return self.moved.get(read, ())
+            case Called():
+                return self._own(side.of_statement[read.function])
+            case Cells():
+                edits = self._edits.of_table.get(side.of_table[read.table])
+                return edits.behind(read.column, read.rows, side is self._old) if edits else ()
+            case Opened():
+                edits = self._edits.of_table.get(side.of_table[read.table])
+                return edits.of_rows if edits else ()
+        assert_never(read)

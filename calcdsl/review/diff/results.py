@@ -10,11 +10,22 @@ from calcdsl.eval.ir.types import Type, display_unit
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.eval.values.tables import Row, Table
-from calcdsl.review import value_words as words
 from calcdsl.review.diff.causes import UNCAUSED_NOISE, Causes
 from calcdsl.review.diff.edits import place_of
 from calcdsl.review.diff.findings import Finding, Version
 from calcdsl.review.diff.matching import Matching
+from calcdsl.review.value_words import (
+    DIGITS,
+    differ,
+    digits_to_tell,
+    in_words,
+    largest_change,
+    listed,
+    measured,
+    plain,
+    range_in_words,
+    row_keys,
+)
 
 
 def move(
@@ -23,19 +34,17 @@ def move(
     """Both values are in the new one's unit where they can be."""
     (first, before), (second, after) = old, new
     alike = before.kind == after.kind == "number" and before.number.dimension == after.number.dimension
-    at, percent = words.largest_change(first, second)
+    at, percent = largest_change(first, second)
     # 200 rpm are not to be printed as 1257 min^-1.
     shared = alike and display_unit(before).turns == display_unit(after).turns
-    digits = words.digits_to_tell(first, second, display_unit(after), at) if alike else words.DIGITS
+    digits = digits_to_tell(first, second, display_unit(after), at) if alike else DIGITS
     versions = []
     for value, type_, place in ((first, after if shared else before, places[0]), (second, after, places[1])):
         unit, is_number = display_unit(type_), type_.kind == "number"
-        data = {"value": words.plain(unit.from_si(value) if is_number else value), "unit": unit.text}
-        typeset = words.measured(value, unit, digits, at) if is_number else None
+        data = {"value": plain(unit.from_si(value) if is_number else value), "unit": unit.text}
+        typeset = measured(value, unit, digits, at) if is_number else None
         versions.append(
-            Version(
-                words.in_words(value, type_, digits, at), *place, data | {"si": words.plain(value)}, typeset
-            )
+            Version(in_words(value, type_, digits, at), *place, data | {"si": plain(value)}, typeset)
         )
     # A share of a temperature in °C would depend on the scale.
     has_share = alike and not display_unit(after).zero
@@ -66,7 +75,7 @@ def _moves(name: str, before: Outcome, old: Quantity, after: Outcome, new: Quant
             old_types, new_types = dict(old.type.columns), dict(new.type.columns)
             for column in (column for column in second.computed if column in first.computed):
                 values = first.computed[column], second.computed[column]
-                if column in old_types and column in new_types and words.differ(*values):
+                if column in old_types and column in new_types and differ(*values):
                     sides = (values[0], old_types[column]), (values[1], new_types[column])
                     yield move(f"{name}.{column}", *sides, places)
         return
@@ -76,21 +85,19 @@ def _moves(name: str, before: Outcome, old: Quantity, after: Outcome, new: Quant
         assert finding.old and finding.new
         shared = (old.type.number.dimension, old.unit.turns) == (new.type.number.dimension, new.unit.turns)
         unit = new.unit if shared else old.unit
-        spans = []
+        words = []
         for version, ends, shown_in in ((finding.old, ranges[0], unit), (finding.new, ranges[1], new.unit)):
-            spans.append(words.range_in_words(ends, shown_in) if ends else "none")
+            words.append(range_in_words(ends, shown_in) if ends else "none")
             if ends and version.data is not None:
                 version.data.update(
-                    min=words.plain(shown_in.from_si(ends[0])), max=words.plain(shown_in.from_si(ends[1]))
+                    min=plain(shown_in.from_si(ends[0])), max=plain(shown_in.from_si(ends[1]))
                 )
-        if not (ranges[0] and ranges[1]) or words.differ(
-            np.array(ranges[0]), np.array(ranges[1]), UNCAUSED_NOISE
-        ):
-            finding.detail = "; ".join(filter(None, [finding.detail, f"range {spans[0]} → {spans[1]}"]))
+        if not (ranges[0] and ranges[1]) or differ(np.array(ranges[0]), np.array(ranges[1]), UNCAUSED_NOISE):
+            finding.detail = "; ".join(filter(None, [finding.detail, f"range {words[0]} → {words[1]}"]))
     yield finding
 
 
 def _rows(value: Value, type_: Type) -> str:
     if isinstance(value, Table):
-        return f"{words.in_words(value, type_)}: {words.listed(words.row_keys(value, type_))}"
-    return words.in_words(value, type_) if isinstance(value, Row) or not type_.columns else ""
+        return f"{in_words(value, type_)}: {listed(row_keys(value, type_))}"
+    return in_words(value, type_) if isinstance(value, Row) or not type_.columns else ""

@@ -2,7 +2,7 @@
 
 import re
 
-from calcdsl.diagnostics import Problem, either, nearest
+from calcdsl.diagnostics import Problem, either, nearest, suggestion
 from calcdsl.eval.ir.statements import Criterion, Function, Module, Quantity
 from calcdsl.files.decoding import composed
 from calcdsl.syntax.spelling import printed_alike
@@ -57,7 +57,5 @@ def find_target(main: Module, wanted: str) -> tuple[Target, str | None]:
     prefix = word.removesuffix(name) if not owners else ""
     alike = [prefix + other for other in printed_alike(name, list(known))] if not owners else []
     close = alike or nearest(word, [*(prefix + other for other in known), *labels])
-    hint = (
-        f"did you mean {either(close)}?" if close else "give a name, or a check's label, `@label` key or line"
-    )
+    hint = suggestion(close, "give a name, or a check's label, `@label` key or line")
     raise Problem(f"`{main.tree.source.name}` has no quantity or check `{word}`", hint)

@@ -22,7 +22,7 @@ from calcdsl.plain_text import counted
 from calcdsl.review.diff.table_edits import cell_text
 from calcdsl.review.explain.lines import Lines
 from calcdsl.review.explain.targets import Target
-from calcdsl.review.tracing import Called, Cells, Opened, Read, tracer
+from calcdsl.review.tracing import Called, Cells, Opened, Read, tracer, with_inner_reads
 from calcdsl.review.value_words import in_words
 from calcdsl.syntax.lines import one_line
 
@@ -102,9 +102,9 @@ class Explanation:
 
     def _below(self, step: Step, *terms: Term) -> list[_Node]:
         reads = self._trace(*terms)
-        read = {each for each in reads.flat() if isinstance(each, Quantity)}
+        read = {each for each in with_inner_reads(reads) if isinstance(each, Quantity)}
         unread = [need for need in step.needs if need not in read]
-        found = _distinct(reads.found.values())
+        found = _distinct(reads.values())
         if step in self._outcome.nominal.failures or any(need not in self._values for need in step.needs):
             return [*found, *unread]
         return [
@@ -186,9 +186,9 @@ class Explanation:
         self._calls[function] += 1
         children: list[_Node] = [_Remark(self._say.signature(function), self._say.place(function.span))]
         if self._calls[function] > _MOST_CALLS or depth > 2 * _DEEPEST:
-            reads = [read for read in call.reads.flat() if not isinstance(read, Called)]
+            reads = [read for read in with_inner_reads(call.reads) if not isinstance(read, Called)]
             return self._say.line(text, "its own calls are left out"), [*children, *_distinct(reads)]
-        return self._say.line(text, ""), [*children, *_distinct(call.reads.found.values())]
+        return self._say.line(text, ""), [*children, *_distinct(call.reads.values())]
 
 
 def _distinct(reads: Iterable[Read]) -> list[Read]:
