@@ -4,7 +4,7 @@ from sheet_helpers import result_of
 
 from calcdsl.language import language
 from calcdsl.render.compose import compose
-from calcdsl.render.medium import plain
+from calcdsl.render.plain import plain
 
 
 def document_of(text, files=None, lang=None, **overrides):

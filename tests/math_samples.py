@@ -15,7 +15,7 @@ from calcdsl.render.mathtree import (
     Scripts,
     Space,
 )
-from calcdsl.render.typeset import Painter
+from calcdsl.render.pdf.typeset.painter import Painter
 
 EQUALS, AT_MOST = Operator("=", "relation"), Operator("≤", "relation")
 PLUS, MINUS, NEGATIVE = Operator("+", "sum"), Operator("−", "sum"), Operator("−", "prefix")

@@ -5,6 +5,7 @@ import math
 from calcdsl.language import language
 from calcdsl.render import document as d
 from calcdsl.render import mathtree as m
+from calcdsl.render.compose.prose import TypedProse, with_parsed_prose
 
 FINGERPRINT = "3fa91c07be52d4e8" + "0123456789abcdef" * 3
 EQUALS = m.Operator("=", "relation")
@@ -32,6 +33,7 @@ def measure(digits, unit):
 
 
 def document(*blocks, lang="cs", verdict="pass", header=None, **fields):
+    blocks = tuple(with_parsed_prose(blocks, language(lang)))
     return d.Document(lang, header or {"title": "Zkouška"}, verdict, FINGERPRINT, blocks, **fields)
 
 
@@ -153,7 +155,7 @@ def sample(lang="cs", verdict="fail", draft=True):
     summary_heads = (("Č.", "left"), ("Kontrola", "left"), ("Podmínka", "left"), ("Využití", "right"))
     blocks = (
         d.Heading(1, "1", ("Zadání",), "s1"),
-        d.Prose(PROSE, ((measure(n("5400"), "N"),), (symbol("τ", "A"),))),
+        TypedProse(PROSE, ((measure(n("5400"), "N"),), (symbol("τ", "A"),))),
         d.Table(
             "quantities",
             tuple(d.Column((head,), align) for head, align in heads),
@@ -166,7 +168,7 @@ def sample(lang="cs", verdict="fail", draft=True):
             "inputs",
             (("Zvýrazněná hodnota byla změněna.",),),
         ),
-        d.Prose(
+        TypedProse(
             "[^norma]: Poznámka definovaná jinde, se značkou \ue0000\ue001.", ((m.Radical(symbol("x")),),)
         ),
         d.Heading(1, "2", ("Kontrola napětí ", symbol("τ", "8")), "s2"),
@@ -181,7 +183,7 @@ def sample(lang="cs", verdict="fail", draft=True):
         d.Heading(1, "3", ("Případy",), "s3"),
         wide_table(5, 45, "2", lang),
         wide_table(12, 4, "3", lang),
-        d.Prose(
+        TypedProse(
             "Dlouhé " + "slovo" * 40 + " a <https://example.org/" + "cesta" * 40 + ">\n\n    " + "kód" * 70
         ),
         d.Heading(2, "3.1", ("Široké tabulky",), "s3-1"),
@@ -211,4 +213,13 @@ def sample(lang="cs", verdict="fail", draft=True):
         d.Revision("B", "12. 3. 2026", "Zvětšen průměr drátu", "Konstrukce"),
     )
     notices = (("Změněný vstup: ", row(symbol("d"), EQUALS, measure("16", "mm")), "."),)
-    return d.Document(lang, header, verdict, FINGERPRINT, blocks, draft, history, notices, d.HouseStyle(LOGO))
+    return document(
+        *blocks,
+        lang=lang,
+        verdict=verdict,
+        header=header,
+        draft=draft,
+        history=history,
+        notices=notices,
+        style=d.HouseStyle(LOGO),
+    )

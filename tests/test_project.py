@@ -44,50 +44,62 @@ def test_imports_point_backwards(part):
     assert forward == []
 
 
-MODULES = {
-    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
-    for path in PACKAGE.rglob("*.py")
-}
-STAGES = [
-    "settings",
-    "ir",
-    "turning",
-    "values",
-    "builtins",
-    "check",
-    "compiler",
-    "overrides",
-    "run",
-    "outcome",
-]
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
 
 
-def imported_by(module):
-    """Also inside functions, and for the type checker."""
+MODULES = {module_name(path): path for path in PACKAGE.rglob("*.py")}
+
+
+def imports_of(module):
+    """Of our own modules, also inside functions and for types alone."""
+    found = set()
     for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom):
-            named = (f"{node.module}.{alias.name}" for alias in node.names)
-            yield from {name if name in MODULES else node.module for name in named} & MODULES.keys()
-        elif isinstance(node, ast.Import):
-            yield from {alias.name for alias in node.names} & MODULES.keys()
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            found |= {name if name in MODULES else node.module for name in names}
+    return found & MODULES.keys()
+
+
+def within(package):
+    return {module for module in MODULES if f"{module}.".startswith(f"calcdsl.{package}.")}
+
+
+FORMATS = ("html", "pdf")
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_an_output_format_reads_only_the_document(name):
+    reached, pending = set(), within(f"render.{name}")
+    while pending:
+        reached |= pending
+        pending = {imported for module in pending for imported in imports_of(module)} - reached
+    others = [f"render.{other}" for other in FORMATS if other != name]
+    assert "calcdsl.render.document" in reached
+    for package in ("syntax", "eval", "render.compose", *others):
+        assert reached & within(package) == set()
 
 
 def test_no_import_goes_in_a_circle():
-    order = list(
-        graphlib.TopologicalSorter({name: set(imported_by(name)) for name in MODULES}).static_order()
-    )
-    assert order.index("calcdsl.eval.ir.terms") < order.index("calcdsl.eval.ir.statements")
+    graph = {module: imports_of(module) for module in MODULES}
+    assert graph.keys() == set(graphlib.TopologicalSorter(graph).static_order())
+
+
+STAGES = "settings ir turning values builtins check compiler overrides run outcome"
 
 
 def test_the_stages_of_the_core_import_backwards():
-    stage = {name: STAGES.index(name.split(".")[2]) for name in MODULES if name.startswith("calcdsl.eval.")}
-    assert [
-        (name, used) for name in stage for used in imported_by(name) if stage.get(used, 0) > stage[name]
-    ] == []
+    stage = {name: STAGES.split().index(name.split(".")[2]) for name in within("eval") - {"calcdsl.eval"}}
+    forward = [
+        (name, used) for name in stage for used in imports_of(name) if stage.get(used, 0) > stage[name]
+    ]
+    assert forward == []
 
 
 def test_only_the_rules_of_turning_read_its_facts():
     fields = "|".join(Turning._fields)
     reading = re.compile(rf"\.turning\.(?:{fields}|spin)\b|= \w+\.turning$", re.MULTILINE)
     readers = {name for name, path in MODULES.items() if reading.search(path.read_text("utf-8"))}
-    assert {name.rpartition(".")[0] for name in readers} == {"calcdsl.eval.turning"}
+    assert readers and readers <= within("eval.turning")

@@ -18,7 +18,7 @@ from calcdsl.render.compose.context import Context
 from calcdsl.render.compose.equations import worked_out
 from calcdsl.render.compose.notes import key_of
 from calcdsl.render.mathtree import Math
-from calcdsl.render.typeset.linear import plain_text
+from calcdsl.render.plain import plain_text
 from calcdsl.syntax import nodes as n
 
 _MOST_NAMED = 5

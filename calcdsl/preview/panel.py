@@ -16,9 +16,10 @@ from calcdsl.render.compose.checks import utilisation_of
 from calcdsl.render.compose.context import Context
 from calcdsl.render.compose.numbers import unit_math
 from calcdsl.render.document import Text, Utilisation
-from calcdsl.render.html import Screen
-from calcdsl.render.mathml import plain_text, simple_html
+from calcdsl.render.html import ScreenWriter
+from calcdsl.render.markup.simple_math import simple_html
 from calcdsl.render.mathtree import Math
+from calcdsl.render.plain import plain_text
 from calcdsl.syntax import nodes as n
 
 
@@ -34,7 +35,7 @@ class Section(NamedTuple):
     fields: list[Field]
 
 
-class _OneLine(Screen):
+class _OneLine(ScreenWriter):
     def inline_math(self, math: Math, size: float = 0, width: float = 0) -> str:
         return simple_html(math) or escape(plain_text(math))
 

@@ -1,1 +1,1 @@
-"""Values and verdicts to a document, and the document to HTML and PDF."""
+"""An outcome to a document (`compose`), and the document to each output format (`html`, `pdf`)."""

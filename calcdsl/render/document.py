@@ -1,6 +1,6 @@
 """A report with every number, label and anchor settled, and nothing yet about HTML or pages.
 
-Every `str` here is plain text that a back end must escape; only `Prose.markdown` is interpreted.
+Every `str` here is plain text that an output format must escape.
 """
 
 from collections.abc import Mapping
@@ -11,6 +11,9 @@ from calcdsl.render.mathtree import Math
 from calcdsl.render.value_class import value_class
 
 Verdict = Literal["pass", "fail", "none", "error"]
+Align = Literal["left", "center", "right", "decimal"]
+TextStyle = Literal["emphasis", "strong", "struck", "code"]
+ParagraphKind = Literal["plain", "tight", "heading"]
 
 
 @value_class
@@ -34,7 +37,32 @@ class Utilisation:
     text: str
 
 
-Inline: TypeAlias = str | Math | Link | Stamp | Utilisation
+@value_class
+class Styled:
+    text: "Text"
+    style: TextStyle
+
+
+@value_class
+class Hyperlink:
+    text: "Text"
+    url: str
+    """Percent-encoded, and safe to follow: http, https, mailto or `#anchor`."""
+    title: str = ""
+
+
+@value_class
+class FootnoteCall:
+    number: int
+    is_first: bool
+
+
+@value_class
+class LineBreak:
+    pass
+
+
+Inline: TypeAlias = str | Math | Link | Stamp | Utilisation | Styled | Hyperlink | FootnoteCall | LineBreak
 Text: TypeAlias = tuple[Inline, ...]
 
 
@@ -45,14 +73,6 @@ class Heading:
     """`2.1`; empty for the generated lists of symbols and sources."""
     text: Text
     anchor: str
-
-
-@value_class
-class Prose:
-    """CommonMark with tables and footnotes. `\\ue000N\\ue001` in it stands for `inserts[N]`."""
-
-    markdown: str
-    inserts: tuple[Text, ...] = ()
 
 
 @value_class
@@ -83,7 +103,7 @@ class Check:
 @value_class
 class Column:
     head: Text
-    align: Literal["left", "center", "right", "decimal"] = "left"
+    align: Align = "left"
     """`decimal` lines up the decimal signs of the cells that are one string."""
     unit: Text = ()
     """Printed below the head."""
@@ -108,6 +128,59 @@ class Table:
     caption: Text = ()
     anchor: str = ""
     notes: tuple[Text, ...] = ()
+
+
+@value_class
+class Footnote:
+    number: int
+    lines: tuple[Text, ...]
+
+
+@value_class
+class Paragraph:
+    text: Text
+    kind: ParagraphKind = "plain"
+    """A `tight` one, in a list, has no space around it. A `heading` is neither numbered nor listed."""
+    footnotes: tuple[Footnote, ...] = ()
+    """Those that it is the first to call, directly or through another footnote."""
+
+
+@value_class
+class ProseTable:
+    table: Table
+    footnotes: tuple[Footnote, ...] = ()
+
+
+@value_class
+class ItemList:
+    items: tuple[tuple["ProsePart", ...], ...]
+    start: int | None = None
+    """The first item's number; None for bullets."""
+
+
+@value_class
+class Quote:
+    parts: tuple["ProsePart", ...]
+
+
+@value_class
+class Code:
+    text: str
+
+
+@value_class
+class Rule:
+    pass
+
+
+ProsePart: TypeAlias = Paragraph | ProseTable | ItemList | Quote | Code | Rule
+
+
+@value_class
+class Prose:
+    parts: tuple[ProsePart, ...]
+    typed_length: int = 0
+    """In characters, as a measure of the room that it takes."""
 
 
 @value_class

@@ -1,13 +1,15 @@
 """Mathematics as it is printed. Both MathML and the PDF's boxes are made from this tree.
 
-Brackets are explicit: a back end adds one only where it rewrites a fraction or a root to fit the line.
+Brackets are explicit: an output format adds one only where it rewrites a fraction or a root to fit the line.
+The classes are final so that mypy can tell a chain of `type(math) is …` to be exhaustive.
 """
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, final
 
 from calcdsl.render.value_class import value_class
 
 
+@final
 @value_class
 class Letters:
     """A symbol (italic), or upright text: a function, a word subscript, a unit, a quoted text."""
@@ -16,6 +18,7 @@ class Letters:
     italic: bool = False
 
 
+@final
 @value_class
 class Digits:
     """An unsigned number, already in the report's language: `5 400,5`."""
@@ -23,6 +26,7 @@ class Digits:
     text: str
 
 
+@final
 @value_class
 class Operator:
     """`relation` = ≤ ∧ and words such as "and"; `sum` + − ±; `product` · /; `prefix` a sign or ¬;
@@ -32,11 +36,13 @@ class Operator:
     role: Literal["relation", "sum", "product", "prefix", "separator", "large"]
 
 
+@final
 @value_class
 class Space:
     em: float
 
 
+@final
 @value_class
 class Row:
     """Items side by side. A nested row groups, and a line may break inside it."""
@@ -44,6 +50,7 @@ class Row:
     items: tuple["Math", ...]
 
 
+@final
 @value_class
 class Measure:
     """A number with its unit, never broken. `tight` leaves out the space between them, as in 30°."""
@@ -53,18 +60,21 @@ class Measure:
     tight: bool = False
 
 
+@final
 @value_class
 class Fraction:
     numerator: "Math"
     denominator: "Math"
 
 
+@final
 @value_class
 class Radical:
     body: "Math"
     index: "Math | None" = None
 
 
+@final
 @value_class
 class Scripts:
     base: "Math"
@@ -72,6 +82,7 @@ class Scripts:
     sup: "Math | None" = None
 
 
+@final
 @value_class
 class Fenced:
     """Brackets that grow with their body: ( ) [ ] | | ⌈ ⌉ ⌊ ⌋."""
@@ -81,6 +92,7 @@ class Fenced:
     close: str = ")"
 
 
+@final
 @value_class
 class Piecewise:
     """Rows of (value, condition) behind a tall brace."""
@@ -88,6 +100,7 @@ class Piecewise:
     rows: tuple[tuple["Math", "Math"], ...]
 
 
+@final
 @value_class
 class Linked:
     """A symbol that links to the anchor of its definition."""

@@ -4,7 +4,7 @@ import pytest
 from composed import blocks, cells, document_of, heads, notes, words
 
 from calcdsl.render.document import Equation, Figure, Table
-from calcdsl.render.tables import run_on
+from calcdsl.render.markup.tables import run_on
 
 FILES = {
     "jacks.csv": "model,F_max [kN],stroke [mm]\nP5,49.50,6\nP10,111.3,9",

@@ -37,7 +37,7 @@ def test_sections_and_equations_are_numbered_by_chapter():
 @pytest.mark.parametrize(("lang", "table"), [("en", "Table 1"), ("cs", "tab. 1")])
 def test_references_and_live_values(lang, table):
     prose = blocks(document_of(ROD, lang=lang), Prose)[0]
-    assert [words(insert) for insert in prose.inserts] == ["(2.1)", "(2.2)", table, "1", "24 kN", "[1]"]
+    assert words(prose.parts[0].text) == f"See (2.1), (2.2), {table} and section 1; 24 kN by [1]."
 
 
 def test_sources_are_numbered_as_they_are_cited_and_follow_what_they_back():
@@ -134,7 +134,7 @@ def test_czech_has_decimal_commas():
 
 def test_a_number_in_prose_stays_with_its_unit():
     [prose] = blocks(document_of("> 20 mm, 3 % and 2 men"), Prose)
-    assert prose.markdown.strip() == "20\u00a0mm, 3\u00a0% and 2 men"
+    assert prose.parts[0].text == ("20\u00a0mm, 3\u00a0% and 2 men",)
 
 
 def test_a_running_header_lowers_the_digits_of_a_subscript():

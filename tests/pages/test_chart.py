@@ -14,7 +14,7 @@ from calcdsl.render.chart import chart_svg
 from calcdsl.render.document import Chart, Limit, Mark, Series
 from calcdsl.render.fonts import FOLDER
 from calcdsl.render.mathtree import Fraction
-from calcdsl.render.metrics import text_width
+from calcdsl.render.widths import text_width
 
 
 def drawn(chart, lang="cs"):

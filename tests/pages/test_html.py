@@ -9,6 +9,7 @@ from report_reading import html_tree, text_of
 from sample_document import FINGERPRINT, curves, document, sample, stress_equation
 
 from calcdsl.render import document as d
+from calcdsl.render.compose.prose import TypedProse
 from calcdsl.render.html import render_html
 from calcdsl.render.pdf import render_pdf
 
@@ -121,7 +122,7 @@ def test_neither_report_fetches_anything(browser):
             @font-face {{ font-family: x; src: url({url}/font) }} </style><img src="{url}/escape">"""
         svg = f'<svg xmlns="http://www.w3.org/2000/svg"><image href="{url}/svg" width="9" height="9"/></svg>'
         figure = d.Figure(d.Image("image/svg+xml", svg.encode()), "1", (), "figure")
-        report = document(d.Prose(f"![x]({url}/markdown)"), figure, style=d.HouseStyle(css=css))
+        report = document(TypedProse(f"![x]({url}/markdown)"), figure, style=d.HouseStyle(css=css))
         page = opened(browser, report)
         assert page.evaluate("getComputedStyle(document.querySelector('h1')).color") == "rgb(255, 0, 0)"
         render_pdf(report)

@@ -14,6 +14,7 @@ from sample_document import FINGERPRINT, check, document, sample, stress_equatio
 
 from calcdsl.diagnostics import Problem
 from calcdsl.render import document as d
+from calcdsl.render.compose.prose import TypedProse
 from calcdsl.render.pdf import render_pdf
 
 MM = 72 / 25.4
@@ -92,7 +93,7 @@ def test_equations_stay_with_their_descriptions_and_numbers_stand_at_the_margin(
     ("columns", "landscape", "split"), [(12, False, False), (18, True, False), (40, True, True)]
 )
 def test_a_wide_table_keeps_every_cell_on_the_page(columns, landscape, split):
-    pdf = render_pdf(document(wide_table(columns, 3), d.Prose("Konec.")))
+    pdf = render_pdf(document(wide_table(columns, 3), TypedProse("Konec.")))
     pages, text = pdf_words(pdf), " ".join(pdf_pages(pdf))
     assert any(width > height for width, height, _ in pages) == landscape
     assert pages[-1][0] < pages[-1][1]

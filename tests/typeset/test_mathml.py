@@ -8,8 +8,10 @@ from fontTools.ttLib import TTFont
 from math_samples import AT_MOST, NEWTON_METRE, ORDINARY, OVERSIZED, TWO, measure, row, squared, symbol
 
 from calcdsl.render.fonts import font_bytes, font_face_css
-from calcdsl.render.mathml import display_mathml, inline_mathml, plain_text, simple_html
+from calcdsl.render.html.mathml import display_mathml, inline_mathml
+from calcdsl.render.markup.simple_math import simple_html
 from calcdsl.render.mathtree import Digits, Fenced, Fraction, Letters, Linked, Measure, Operator, Radical
+from calcdsl.render.plain import plain_text
 
 CHILD_COUNTS = {"mfrac": 2, "mroot": 2, "msub": 2, "msup": 2, "msubsup": 3, "munderover": 3}
 
@@ -71,7 +73,7 @@ def test_plain_text():
 
 
 def test_the_html_needs_no_font_library():
-    code = "import sys, calcdsl.render.mathml; sys.exit(bool({'fontTools', 'pydyf'} & set(sys.modules)))"
+    code = "import sys, calcdsl.render.html.mathml; sys.exit(bool({'fontTools', 'pydyf'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

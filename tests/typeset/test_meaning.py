@@ -21,10 +21,11 @@ from math_samples import (
     symbol,
 )
 
-from calcdsl.render.mathml import display_mathml, plain_text
+from calcdsl.render.html.mathml import display_mathml
 from calcdsl.render.mathtree import Digits, Fenced, Fraction, Linked, Radical, Row
-from calcdsl.render.typeset.breaking import break_lines
-from calcdsl.render.typeset.layout import DISPLAY, style_for
+from calcdsl.render.pdf.typeset.breaking import break_lines
+from calcdsl.render.pdf.typeset.layout import DISPLAY, style_for
+from calcdsl.render.plain import plain_text
 
 SIGNS = str.maketrans({"−": "-", "·": "*", "^": "**", "²": "**2"})
 

@@ -11,12 +11,12 @@ from PIL import Image, ImageOps
 
 from calcdsl.render.fonts import font_bytes
 from calcdsl.render.mathtree import Digits, Fenced, Letters, Linked, Piecewise, Row, Scripts
-from calcdsl.render.typeset import Painter
-from calcdsl.render.typeset.boxes import grown
-from calcdsl.render.typeset.breaking import MAX_HEIGHT, break_lines
-from calcdsl.render.typeset.layout import DISPLAY, Layout, style_for
-from calcdsl.render.typeset.metrics import ITALIC_FACE, MATH_FACE, metrics
-from calcdsl.render.typeset.subset import subset_font
+from calcdsl.render.pdf.typeset.boxes import grown
+from calcdsl.render.pdf.typeset.breaking import MAX_HEIGHT, break_lines
+from calcdsl.render.pdf.typeset.glyphs import ITALIC_FACE, MATH_FACE, metrics
+from calcdsl.render.pdf.typeset.layout import DISPLAY, Layout, style_for
+from calcdsl.render.pdf.typeset.painter import Painter
+from calcdsl.render.pdf.typeset.subset import subset_font
 
 
 def poppler(pdf, *command):

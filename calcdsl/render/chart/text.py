@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from html import escape
+from typing import assert_never
 
 from calcdsl.language import Language
-from calcdsl.render import mathtree as tree
-from calcdsl.render.document import Link, Stamp, Text, Utilisation
-from calcdsl.render.metrics import SCRIPT_SCALE, text_width
+from calcdsl.render import mathtree as m
+from calcdsl.render.document import Text
+from calcdsl.render.plain import plain
+from calcdsl.render.widths import SCRIPT_SCALE, text_width
 
 SIZE = 10.0
 LINE = 12.5
+_SINGLE = (m.Letters, m.Digits, m.Operator, m.Space, m.Scripts, m.Fenced, m.Piecewise)
 _BASELINE_SHIFT = {0: 0.0, -1: 0.22 * SIZE, 1: -0.38 * SIZE}
 
 
@@ -31,72 +34,72 @@ def label(text: Text, language: Language) -> Label:
     for piece in text:
         if isinstance(piece, str):
             runs.append(Run(language.typography(re.sub(r"[ \t\r\n]+", " ", piece))))
-        elif isinstance(piece, Link | Utilisation):
-            runs.append(Run(piece.text))
-        elif isinstance(piece, Stamp):
-            runs.append(Run(language.words[piece.verdict]))
-        else:
+        elif isinstance(piece, m.Math):
             runs += _math_runs(piece, 0)
+        else:
+            runs.append(Run(plain((piece,), language)))
     return tuple(run for run in runs if run.text)
 
 
-def _is_compound(math: tree.Math) -> bool:
-    if isinstance(math, tree.Row):
+def _is_compound(math: m.Math) -> bool:
+    if isinstance(math, m.Row):
         return len(math.items) > 1 or any(map(_is_compound, math.items))
-    if isinstance(math, tree.Linked):
+    if isinstance(math, m.Linked):
         return _is_compound(math.body)
-    return isinstance(math, tree.Fraction | tree.Measure | tree.Radical)
+    return not isinstance(math, _SINGLE)
 
 
-def _operand(math: tree.Math, level: int) -> Iterator[Run]:
-    return _math_runs(tree.Fenced(math) if _is_compound(math) else math, level)
+def _operand(math: m.Math, level: int) -> Iterator[Run]:
+    return _math_runs(m.Fenced(math) if _is_compound(math) else math, level)
 
 
-def _math_runs(math: tree.Math, level: int) -> Iterator[Run]:
+def _math_runs(math: m.Math, level: int) -> Iterator[Run]:
     """Mathematics on one line, with the brackets that a slash or a root sign then needs."""
 
     def upright(text: str) -> Run:
         return Run(text, level=level)
 
     match math:
-        case tree.Letters(text, italic):
+        case m.Letters(text, italic):
             yield Run(text, italic, level)
-        case tree.Digits(text):
+        case m.Digits(text):
             yield upright(text)
-        case tree.Operator(text, role):
+        case m.Operator(text, role):
             spaced = {"relation": f" {text} ", "sum": f" {text} ", "separator": f"{text} "}
             yield upright(text if level else spaced.get(role, text))
-        case tree.Space():
+        case m.Space():
             yield upright("\u00a0")
-        case tree.Row(items):
+        case m.Row(items):
             for item in items:
-                is_loose_fraction = isinstance(item, tree.Fraction) and len(items) > 1
-                yield from _math_runs(tree.Fenced(item) if is_loose_fraction else item, level)
-        case tree.Measure(number, unit, tight):
+                is_loose_fraction = isinstance(item, m.Fraction) and len(items) > 1
+                yield from _math_runs(m.Fenced(item) if is_loose_fraction else item, level)
+        case m.Measure(number, unit, tight):
             yield from _math_runs(number, level)
             yield upright("" if tight else "\u00a0")
             yield from _math_runs(unit, level)
-        case tree.Fraction(numerator, denominator):
+        case m.Fraction(numerator, denominator):
             yield from (*_operand(numerator, level), upright("/"), *_operand(denominator, level))
-        case tree.Radical(body, index):
+        case m.Radical(body, index):
             yield from _math_runs(index, 1) if index else ()
-            yield from (upright("√"), *_math_runs(tree.Fenced(body), level))
-        case tree.Scripts(base, sub, sup):
+            yield from (upright("√"), *_math_runs(m.Fenced(body), level))
+        case m.Scripts(base, sub, sup):
             yield from _operand(base, level)
             yield from _math_runs(sub, level or -1) if sub else ()
             if sup and level:
                 yield from (upright("^"), *_operand(sup, level))
             elif sup:
                 yield from _math_runs(sup, 1)
-        case tree.Fenced(body, left, right):
+        case m.Fenced(body, left, right):
             yield from (upright(left), *_math_runs(body, level), upright(right))
-        case tree.Piecewise(rows):
+        case m.Piecewise(rows):
             for position, (value, condition) in enumerate(rows):
                 yield from (upright("; " if position else "{"), *_math_runs(value, level))
                 yield from (upright(" "), *_math_runs(condition, level))
             yield upright("}")
-        case tree.Linked(body):
+        case m.Linked(body):
             yield from _math_runs(body, level)
+        case _:
+            assert_never(math)
 
 
 def width(line: Label) -> float:

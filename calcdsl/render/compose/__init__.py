@@ -13,6 +13,7 @@ from calcdsl.render.compose import appendices
 from calcdsl.render.compose.body import blocks_of, image_of
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.formula import EQUALS
+from calcdsl.render.compose.prose import TypedProse, with_parsed_prose
 from calcdsl.render.compose.quantity_tables import description_of, needs_symbol
 from calcdsl.render.document import Block, Document, Heading, HouseStyle, Revision, Text
 from calcdsl.render.mathtree import Row
@@ -39,7 +40,7 @@ def compose(outcome: Outcome, lang: str | Language | None = None) -> Document:
         header={"title": posixpath.splitext(posixpath.basename(main.path))[0], **texts},
         verdict=outcome.verdict,
         fingerprint=fingerprint(outcome.program.loader, main.path, outcome.overrides),
-        blocks=tuple(blocks),
+        blocks=tuple(with_parsed_prose(blocks, context.language)),
         draft=settings.status == "draft",
         stamp_room=settings.stamp == "round",
         history=tuple(Revision(*entry) for entry in settings.history),
@@ -48,7 +49,7 @@ def compose(outcome: Outcome, lang: str | Language | None = None) -> Document:
     )
 
 
-def _borrowed(context: Context) -> Iterator[Block]:
+def _borrowed(context: Context) -> Iterator[Block | TypedProse]:
     if context.outline.borrowed:
         yield appendices.heading(context, "borrowed")
     for count, (module, statements) in enumerate(context.outline.borrowed.items(), 1):

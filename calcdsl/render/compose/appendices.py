@@ -12,6 +12,7 @@ from calcdsl.render.compose.checks import utilisation_of
 from calcdsl.render.compose.context import NOTHING, Context
 from calcdsl.render.compose.numbers import rounded
 from calcdsl.render.compose.outline import row_read_by
+from calcdsl.render.compose.prose import TypedProse
 from calcdsl.render.compose.quantity_tables import description_of, without_empty_columns
 from calcdsl.render.compose.substitution import to_digits
 from calcdsl.render.compose.symbols import alphabetical
@@ -22,6 +23,7 @@ from calcdsl.render.document import (
     Heading,
     Inline,
     Link,
+    Paragraph,
     Prose,
     SourceList,
     Stamp,
@@ -38,14 +40,14 @@ def heading(context: Context, key: str) -> Heading:
 
 
 def paragraph(text: Text) -> Prose:
-    return Prose("\ue0000\ue001", (text,))
+    return Prose((Paragraph(text),))
 
 
 def _columns(context: Context, **aligns: str) -> tuple[Column, ...]:
     return tuple(Column((context.words[key],), align) for key, align in aligns.items())  # type: ignore[arg-type]
 
 
-def summary(context: Context, body: list[Block]) -> Iterator[Block]:
+def summary(context: Context, body: list[Block | TypedProse]) -> Iterator[Block]:
     rows = []
     for block in body:
         if isinstance(block, Check) and block.verdict != "none":

@@ -15,13 +15,14 @@ from calcdsl.render.compose.data_tables import show_table
 from calcdsl.render.compose.equations import function_equation, quantity_equation, system_equation
 from calcdsl.render.compose.outline import Place
 from calcdsl.render.compose.plots import chart_of
+from calcdsl.render.compose.prose import TypedProse
 from calcdsl.render.compose.quantity_tables import listed_quantities
-from calcdsl.render.document import Block, Figure, Heading, Image, Prose, Text
+from calcdsl.render.document import Block, Figure, Heading, Image, Text
 
 _BEFORE_UNIT = re.compile(r"(?<=[0-9]) (?=%|°C|(?:[kMG]?(?:Pa|N|W)|[cmμ]?m|kg|K)\b)")
 
 
-def blocks_of(context: Context, statements: Iterable[s.Statement]) -> Iterator[Block]:
+def blocks_of(context: Context, statements: Iterable[s.Statement]) -> Iterator[Block | TypedProse]:
     rows: list[s.Quantity] = []
     for statement in statements:
         place = context.outline.places.get(statement)
@@ -41,7 +42,7 @@ def _describes_file(statement: s.Statement) -> bool:
     return is_file and bool(statement.syntax.words) and not statement.options.hidden
 
 
-def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[Block]:
+def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[Block | TypedProse]:
     match statement:
         case s.Quantity(term=File(table=table)):
             links = context.cite_table(table), *context.citations(statement)
@@ -88,7 +89,7 @@ def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[
             assert_never(statement)
 
 
-def _prose(context: Context, statement: s.Prose) -> Prose:
+def _prose(context: Context, statement: s.Prose) -> TypedProse:
     markdown: list[str] = []
     inserts: list[Text] = []
     for part in statement.words:
@@ -97,7 +98,7 @@ def _prose(context: Context, statement: s.Prose) -> Prose:
         else:
             markdown.append(f"\ue000{len(inserts)}\ue001")
             inserts.append((context.inline(part),))
-    return Prose("".join(markdown), tuple(inserts))
+    return TypedProse("".join(markdown), tuple(inserts))
 
 
 def image_of(media_type: Any, data: bytes) -> Image:

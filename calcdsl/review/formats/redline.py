@@ -9,7 +9,7 @@ from calcdsl.plain_text import printable
 from calcdsl.render.compose.symbols import symbol_math
 from calcdsl.render.fonts import font_face_css
 from calcdsl.render.html import CONTENT_SECURITY_POLICY
-from calcdsl.render.mathml import MATH_CSS, display_mathml, inline_mathml
+from calcdsl.render.html.mathml import MATH_CSS, display_mathml, inline_mathml
 from calcdsl.review.diff.findings import Finding, Review
 from calcdsl.review.formats import sentences
 from calcdsl.review.formats.redline_math import differences, marked, math_of

@@ -12,7 +12,7 @@ from calcdsl.render import mathtree as m
 from calcdsl.render.compose.formula import EQUALS, PLUS_MINUS, Printer, joined, row
 from calcdsl.render.compose.numbers import measure_math
 from calcdsl.render.compose.symbols import symbol_math
-from calcdsl.render.mathml import display_mathml
+from calcdsl.render.html.mathml import display_mathml
 from calcdsl.review.diff.items import Item
 from calcdsl.review.value_words import Measured
 

@@ -3,8 +3,8 @@
 from datetime import UTC, datetime
 
 from calcdsl.language import Language
-from calcdsl.render.typeset.boxes import Box, placed, rule, text_box
-from calcdsl.render.typeset.painter import one_page
+from calcdsl.render.pdf.typeset.boxes import Box, placed, rule, text_box
+from calcdsl.render.pdf.typeset.painter import one_page
 
 _ROLE_WORDS = {"author": "author", "checker": "checked", "approver": "approved"}
 _FRAME = 0.7

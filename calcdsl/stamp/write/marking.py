@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from calcdsl.render.typeset.painter import ID_PREFIX, Marks, Turn
+from calcdsl.render.pdf.typeset.painter import ID_PREFIX, Marks, Turn
 from calcdsl.stamp.entries import CONTENTS, MARGIN, STYLE, Entry, entries_of
 from calcdsl.stamp.format import MARK
 
