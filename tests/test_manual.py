@@ -37,5 +37,5 @@ def test_links_lead_to_files(page):
 
 def test_the_table_of_functions_is_that_of_the_declarations():
     page = runpy.run_path(str(ROOT / "tools" / "make_function_table.py"))["page"]()
-    assert "| `atan2(y, x)` | The angle of the point (x, y), in all four quadrants. |" in page
+    assert "| `atan2(y, x)` | The angle of the point (x, y), in any quadrant. |" in page
     assert (ROOT / "docs" / "functions.md").read_text("utf-8") == page, "run tools/make_function_table.py"

@@ -43,18 +43,11 @@ def compile_sheet(loader: Loader, path: str) -> Program:
     requires = sorted((c for c in criteria if c.keyword == "require"), key=compiler.depth_of)
     known: set[Step] = set()
     steps = ancestors([*requires, *compiler.quantities, *criteria], known)
-    displayed = [quantity for module in modules for quantity in _displayed(module, module is main)]
-    shown = [step for step in ancestors(displayed, known) if isinstance(step, s.Quantity)]
-    return Program(
-        loader, main, modules, steps, shown, list(_displayed(main, True)), compiler.session.diagnostics
-    )
-
-
-def _displayed(module: Module, with_tables: bool) -> Iterator[s.Quantity]:
-    for statement in nested(module.body):
-        yield from (word for word in statement.words if isinstance(word, s.Quantity))
-        if with_tables and statement.is_checked:
-            yield from statement.displayed
+    displayed = [quantity for statement in nested(main.body) for quantity in statement.displayed]
+    words = (word for module in modules for statement in nested(module.body) for word in statement.words)
+    live = [word for word in words if isinstance(word, s.Quantity)]
+    shown = [step for step in ancestors([*live, *displayed], known) if isinstance(step, s.Quantity)]
+    return Program(loader, main, modules, steps, shown, displayed, compiler.session.diagnostics)
 
 
 class _Compiler:
@@ -117,22 +110,15 @@ class _Compiler:
                 self._report(resolver.problems)
                 if resolver.problems or statement in refused:
                     refused.add(block)
-                uses[block] += [
-                    (name, used.parent or used)
-                    for used, name in resolver.used.items()
-                    if used.parent is not block
-                ]
+                outside = (each for each in resolver.used.items() if each[0].parent is not block)
+                uses[block] += [(name, used.parent or used) for used, name in outside]
         order, cycles = in_order(uses)
         self._report(cycles)
         for block in order:
             if block not in refused and all(used.is_checked for _, used in uses[block]):
                 with self._reporting(block.span):
                     self._check(typer, block)
-        module.quantities = {
-            name: each
-            for name, each in module.declared.items()
-            if isinstance(each, s.Quantity) and each.is_checked
-        }
+        module.quantities = {quantity.name: quantity for quantity in module.checked(s.Quantity)}
         words = WordChecker(typer, resolver)
         for statement in nested(module.body):
             words.check(statement)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calcdsl.diagnostics import Diagnostic, Problem, Severity, Span
+from calcdsl.diagnostics import Diagnostic, Problem, Severity, Span, errors_in
 from calcdsl.eval.ir.program import Program, ancestors, has_keyword
 from calcdsl.eval.ir.statements import Cases, Criterion, Plot, Quantity, Show, nested
 from calcdsl.eval.ir.terms import Literal
@@ -56,7 +56,7 @@ class Outcome:
 
     @property
     def has_errors(self) -> bool:
-        return any(diagnostic.severity == "error" for diagnostic in self.diagnostics)
+        return bool(errors_in(self.diagnostics))
 
     @property
     def input_tolerances(self) -> dict[Quantity, Literal]:
@@ -119,11 +119,8 @@ def run(program: Program, overrides: Mapping[str, str] | None = None) -> Outcome
     """Never raises for what is in the sheet or in `overrides`: see the outcome's diagnostics."""
     outcome, refused = with_settings(program, overrides or {})
     effort = Effort()
-    steps = [
-        step
-        for step in (*program.steps, *program.shown)
-        if step not in refused and not (overrides and has_keyword(step, "expect"))
-    ]
+    steps = [step for step in (*program.steps, *program.shown) if step not in refused]
+    steps = [step for step in steps if not (overrides and has_keyword(step, "expect"))]
     nominal = outcome.nominal = one_case(steps, {q: s.value for q, s in outcome.settings.items()}, effort)
     for problem in nominal.failures.values():
         outcome.report(problem)

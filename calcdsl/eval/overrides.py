@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calcdsl.diagnostics import Problem, Source, Span, either, nearest
+from calcdsl.diagnostics import Problem, Source, Span, either, nearest, suggestion
 from calcdsl.eval.builtins.operands import need
 from calcdsl.eval.check import statements
 from calcdsl.eval.check.conversion import converted
@@ -49,7 +49,7 @@ def input_named(module: Module, name: str) -> Quantity:
         raise Problem(f"`{name}` cannot be set: it is not an input", hint, statement.span)
     close = nearest(name, inputs)
     known = f"the inputs are {either(list(inputs)[:30], 'and')}" if inputs else "the sheet has no inputs"
-    raise Problem(f"there is no input `{name}` to set", f"did you mean {either(close)}?" if close else known)
+    raise Problem(f"there is no input `{name}` to set", suggestion(close, known))
 
 
 def refuse_misfit(quantity: Quantity, type_: Type) -> None:

@@ -71,14 +71,11 @@ def _symbol(analysis: Analysis, statement: Statement) -> lsp.DocumentSymbol | No
             return made(words or short_line(statement.span), Kind.Object, type(statement).__name__.lower())
         case s.Broken():
             # The outline does not jump while a line is being typed.
-            first = next(iter(statement.body), None)
-            name = first.declares if first and analysis.main.declared[first.name] is first else None
-            is_line = (
-                name
-                and statement.span.text.startswith(name.span.text)
-                and name.span.end <= statement.span.end
-            )
-            return made(name.name, Kind.Variable, at=name) if name and is_line else None
+            for first in statement.body[:1]:
+                name, is_own = first.declares, analysis.main.declared[first.name] is first
+                if name and is_own and name.span.start == statement.span.start:
+                    return made(name.name, Kind.Variable, at=name)
+            return None
         case s.Equation() | s.Prose():
             return None
     assert_never(statement)

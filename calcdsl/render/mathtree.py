@@ -110,16 +110,6 @@ class Linked:
 
 
 Math: TypeAlias = (
-    Letters
-    | Digits
-    | Operator
-    | Space
-    | Row
-    | Measure
-    | Fraction
-    | Radical
-    | Scripts
-    | Fenced
-    | Piecewise
+    Letters | Digits | Operator | Space | Row | Measure | Fraction | Radical | Scripts | Fenced | Piecewise
     | Linked
-)
+)  # fmt: skip

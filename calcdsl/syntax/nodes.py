@@ -112,21 +112,9 @@ class Items(NamedTuple):
 
 
 Expr: TypeAlias = (
-    Number
-    | Text
-    | Truth
-    | Name
-    | Group
-    | Unary
-    | Binary
-    | Comparison
-    | Choice
-    | Field
-    | Named
-    | Call
-    | Index
-    | Items
-)
+    Number | Text | Truth | Name | Group | Unary | Binary | Comparison | Choice | Field | Named | Call
+    | Index | Items
+)  # fmt: skip
 
 
 def children(node: Expr) -> tuple[Expr, ...]:

@@ -170,7 +170,6 @@ def _unknown(symbol: str, text: str) -> Problem:
 
 
 @cache
-def named_dimensions() -> dict[Dimension, tuple[str, Unit]]:
-    """What a dimension is called in messages, and its usual unit."""
-    named = [(name, parse_unit(text)) for name, text in _data()["names"].items()]
-    return {unit.dimension: (name, unit) for name, unit in named}
+def named_dimensions() -> dict[Dimension, str]:
+    """What a dimension is called in messages."""
+    return {parse_unit(text).dimension: name for name, text in _data()["names"].items()}

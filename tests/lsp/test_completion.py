@@ -172,7 +172,7 @@ def test_a_long_table_is_narrowed_by_what_is_typed(editor):
 
 def test_every_function_is_offered_with_its_words():
     offered = {offer.label: offer for offer in offers.builtins(sheet_of("")._program.main)}
-    assert offered["atan2"][2:4] == ("atan2(y, x)", "The angle of the point (x, y), in all four quadrants.")
+    assert offered["atan2"][2:4] == ("atan2(y, x)", "The angle of the point (x, y), in any quadrant.")
     assert [name for name in FUNCTIONS if not offered[name].description.endswith(".")] == []
 
 

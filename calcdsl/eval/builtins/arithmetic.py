@@ -69,11 +69,8 @@ def _sum_type(call: Call) -> Type:
             call.take((as_temperature(first, other), second))
         type_ = type_._replace(temperature="difference", unit=parse_unit("K"))
     elif "absolute" in kinds and kinds <= {"absolute", "kelvin"}:
-        raise Problem(
-            "two temperatures cannot be added",
-            "a step of temperature is written in K: `T + 25 K`; a mean is `mean([T_1, T_2])`",
-            call.span,
-        )
+        hint = "a step of temperature is written in K: `T + 25 K`; a mean is `mean([T_1, T_2])`"
+        raise Problem("two temperatures cannot be added", hint, call.span)
     elif "absolute" in kinds:
         type_ = type_._replace(
             temperature="absolute", unit=one.unit if one.temperature == "absolute" else other.unit

@@ -4,21 +4,12 @@ from calcdsl.eval.builtins import arithmetic, elementary, interpolation, lists, 
 from calcdsl.eval.builtins.declare import DECLARED
 
 FAMILIES = (elementary, lists, tables, lookup, interpolation, roots)
+"""Importing one declares its functions."""
 FUNCTIONS = dict(sorted(DECLARED.items()))
 CONSTANTS = {"pi": arithmetic.PI, "π": arithmetic.PI}
 PREFIXES = {"+": arithmetic.KEEP_SIGN, "-": arithmetic.NEGATE, "not": logic.NOT}
-OPERATORS = {
-    operator.name: operator
-    for operator in (
-        arithmetic.ADD,
-        arithmetic.SUBTRACT,
-        arithmetic.MULTIPLY,
-        arithmetic.DIVIDE,
-        arithmetic.POWER,
-        logic.AND,
-        logic.OR,
-    )
-}
+_ARITHMETIC = arithmetic.ADD, arithmetic.SUBTRACT, arithmetic.MULTIPLY, arithmetic.DIVIDE, arithmetic.POWER
+OPERATORS = {operator.name: operator for operator in (*_ARITHMETIC, logic.AND, logic.OR)}
 OTHER_NAMES = {
     "log": "ln` or `log10",
     "tg": "tan",

@@ -51,21 +51,10 @@ def builtin(
     """
     name, is_function, parameters = usage.partition("(")
     least, most = counts or (parameters.count(",") + 1,) * 2
+    allowed = range(least, most + 1)
 
     def declare(compute: Compute) -> Builtin:
-        made = Builtin(
-            name,
-            usage,
-            summary,
-            range(least, most + 1),
-            rule,
-            special,
-            compute,
-            form,
-            sign,
-            by_element,
-            takes,
-        )
+        made = Builtin(name, usage, summary, allowed, rule, special, compute, form, sign, by_element, takes)
         if is_function:
             DECLARED[name] = made
         return made

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import ADD, keep_exponent, raised
 from calcdsl.eval.builtins.declare import builtin, checked_call
 from calcdsl.eval.builtins.operands import common, factor, finished, plain
-from calcdsl.eval.ir.terms import Builtin, Call, Form, Takes, quote, shaped
+from calcdsl.eval.ir.terms import Call, Form, Takes, quote, shaped
 from calcdsl.eval.ir.types import NUMBER, Type, describe, display_unit
 from calcdsl.eval.turning import algebra, refusals
 from calcdsl.eval.values.evaluator import Evaluator
@@ -83,8 +84,9 @@ def _cos(x: Value) -> Value:
     return zero_if_noise(np.cos(x), x)
 
 
-def _in_unit_range(x: Value) -> Value:
-    return np.where(equal(abs(x), 1.0), np.clip(x, -1.0, 1.0), x)
+def _up_to_one(inverse: np.ufunc) -> Callable[[Value], Value]:
+    """Rounding may carry a sine just past 1."""
+    return lambda x: inverse(np.where(equal(abs(x), 1.0), np.clip(x, -1.0, 1.0), x))
 
 
 def _direction(y: Value, x: Value) -> Value:
@@ -94,8 +96,9 @@ def _direction(y: Value, x: Value) -> Value:
 
 _NEGATIVE = "a root of a negative value: {x}"
 _POSITIVE = "{name} needs a positive value, but {x}"
-_UP_TO_ONE = "{name} needs a value from -1 to 1, but {x}"
+_RANGE = "{name} needs a value from -1 to 1, but {x}"
 _POLE = "{name} of a right angle is infinite: {x}"
+_ORIGIN = "{name} of two zeros has no direction"
 _AN_ANGLE = "of an angle, such as 30° or 0.5 rad."
 
 elementary("abs(x)", "Magnitude.", np.abs, _magnitude, form="fence", sign="||")
@@ -108,30 +111,10 @@ elementary("sin(angle)", f"Sine {_AN_ANGLE}", _sin, _of_angle)
 elementary("cos(angle)", f"Cosine {_AN_ANGLE}", _cos, _of_angle)
 elementary("tan(angle)", f"Tangent {_AN_ANGLE}", lambda x: _sin(x) / _cos(x), _of_angle, _POLE)
 elementary("sec(angle)", "Secant of an angle: 1/cos.", lambda x: 1 / _cos(x), _of_angle, _POLE)
-elementary(
-    "asin(x)",
-    "The angle whose sine is x.",
-    lambda x: np.arcsin(_in_unit_range(x)),
-    _to_angle,
-    _UP_TO_ONE,
-    sign="arcsin",
-)
-elementary(
-    "acos(x)",
-    "The angle whose cosine is x.",
-    lambda x: np.arccos(_in_unit_range(x)),
-    _to_angle,
-    _UP_TO_ONE,
-    sign="arccos",
-)
+elementary("asin(x)", "The angle whose sine is x.", _up_to_one(np.arcsin), _to_angle, _RANGE, sign="arcsin")
+elementary("acos(x)", "The angle whose cosine is x.", _up_to_one(np.arccos), _to_angle, _RANGE, sign="arccos")
 elementary("atan(x)", "The angle whose tangent is x.", np.arctan, _to_angle, sign="arctan")
-elementary(
-    "atan2(y, x)",
-    "The angle of the point (x, y), in all four quadrants.",
-    _direction,
-    _of_point,
-    "{name} of two zeros has no direction",
-)
+elementary("atan2(y, x)", "The angle of the point (x, y), in any quadrant.", _direction, _of_point, _ORIGIN)
 
 
 def _root_type(call: Call) -> Type:
@@ -167,28 +150,21 @@ def _rounded_type(call: Call) -> Type:
     return shaped(type_, *call.args)
 
 
-def _rounding(name: str, summary: str, whole: Callable[[Value], Value], fence: str = "") -> Builtin:
-    form: Form = "fence" if fence else "word"
-
-    @builtin(
-        f"{name}(x, step)", summary, _rounded_type, counts=(1, 2), form=form, sign=fence, by_element=True
-    )
-    def compute(ev: Evaluator, term: Call) -> Value:
-        value, step = (*ev.operands(term), np.float64(1))[:2]
-        ev.refuse(step <= 0, term, lambda _: Problem("the step must be positive", "as in `ceil(d, 0.5 mm)`"))
-        zero = float(display_unit(term.args[0].type).zero)
-        steps = (value - zero) / step
-        halves = np.round(steps * 2) / 2
-        steps = np.where(equal(value, halves * step + zero), halves, steps)
-        return ev.finite(whole(steps) * step + zero, term, (value, step))
-
-    return compute
+def _round_by(whole: Callable[[Value], Value], ev: Evaluator, term: Call) -> Value:
+    value, step = (*ev.operands(term), np.float64(1))[:2]
+    ev.refuse(step <= 0, term, lambda _: Problem("the step must be positive", "as in `ceil(d, 0.5 mm)`"))
+    zero = float(display_unit(term.args[0].type).zero)
+    steps = (value - zero) / step
+    halves = np.round(steps * 2) / 2
+    steps = np.where(equal(value, halves * step + zero), halves, steps)
+    return ev.finite(whole(steps) * step + zero, term, (value, step))
 
 
-ROUND = _rounding(
-    "round",
-    "The nearest multiple of the step; a half rounds away from zero.",
-    lambda steps: np.sign(steps) * np.floor(abs(steps) + 0.5),
-)
-_rounding("ceil", "Rounds up to a multiple of the step.", np.ceil, "⌈⌉")
-_rounding("floor", "Rounds down to a multiple of the step.", np.floor, "⌊⌋")
+_rounding = partial(builtin, rule=_rounded_type, counts=(1, 2), form="fence", by_element=True)
+_rounding("ceil(x, step)", "Rounds up to a multiple of the step.", sign="⌈⌉")(partial(_round_by, np.ceil))
+_rounding("floor(x, step)", "Rounds down to a multiple of the step.", sign="⌊⌋")(partial(_round_by, np.floor))
+
+
+@_rounding("round(x, step)", "The nearest multiple of the step; a half rounds away from zero.", form="word")
+def ROUND(ev: Evaluator, term: Call) -> Value:
+    return _round_by(lambda steps: np.sign(steps) * np.floor(abs(steps) + 0.5), ev, term)

@@ -19,6 +19,7 @@ from calcdsl.files.numerals import read_numeral
 
 # `d` and `D` are two symbols, and `20H7` and `20h7` a hole and a shaft: not two spellings.
 _CASE_MATTERS = re.compile(r"\w{1,2}|\d* ?[A-Za-z]{1,2}(?:\d|1[0-8])")
+_KEYS_ARE_TEXTS = "its keys are texts: use double quotes"
 _MISSING, _REPEATED = -1, -2
 _COST_OF_A_TEXT = 500
 _MOST_KEYS_COMPARED = 5000
@@ -151,16 +152,9 @@ def LOOKUP(ev: Evaluator, term: Call) -> Value:
         if key_type.kind == "text":
             close = nearest(str(key), index.keys[:_MOST_KEYS_COMPARED], 4) or index.keys[:4]
         else:
-            close = [
-                brief(column[row], key_type)
-                for row in np.argsort(abs(column - key))[:2]
-                if np.isfinite(column[row])
-            ]
-        hint = (
-            f"the nearest keys are {either(close, 'and')}"
-            if close
-            else "its keys are texts: use double quotes"
-        )
+            rows = np.argsort(abs(column - key))[:2]
+            close = [brief(column[row], key_type) for row in rows if np.isfinite(column[row])]
+        hint = f"the nearest keys are {either(close, 'and')}" if close else _KEYS_ARE_TEXTS
         fixes = [f'"{key}"' for key in close] if is_text(term.args[1]) else []
         return Problem(f"{name} has no key {brief(key, key_type)}", hint, span, fixes=fixes)
 

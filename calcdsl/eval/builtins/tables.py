@@ -146,9 +146,6 @@ def FIRST(ev: Evaluator, term: Call) -> Value:
     ev.same_length(term.args, (rows_of(owner), kept))
     count = len(not_empty(kept, term.args[0]))
     message = f"none of the {count} rows of {quote(term.args[0])} meets {quote(term.args[1])}"
-    ev.refuse(
-        single(~kept.any(axis=0)),
-        term,
-        lambda _: Problem(message, "add a row that does, or check the inputs"),
-    )
+    hint = "add a row that does, or check the inputs"
+    ev.refuse(single(~kept.any(axis=0)), term, lambda _: Problem(message, hint))
     return take(owner, single(kept.argmax(axis=0)))

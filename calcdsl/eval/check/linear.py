@@ -46,11 +46,8 @@ def check_system(typer: Typer, system: System) -> None:
     if unused := [name for at, name in enumerate(names) if all(at != column for _, column in places)]:
         raise Problem(f"no equation has {either(unused)}", "add its equation, or remove the unknown", head)
     if len(equations) != count:
-        raise Problem(
-            f"this block has {count} unknowns and {len(equations)} equations",
-            "it needs as many of each",
-            head,
-        )
+        message = f"this block has {count} unknowns and {len(equations)} equations"
+        raise Problem(message, "it needs as many of each", head)
     term = Call(solver(names, places), tuple(coefficients), NUMBER, head)
     if term.weight > MAX_OPERATIONS:
         raise too_much_work(head)

@@ -4,7 +4,7 @@ from collections import ChainMap
 from collections.abc import Iterable
 from typing import Any, assert_never
 
-from calcdsl.diagnostics import Problem, Span, either, nearest
+from calcdsl.diagnostics import Problem, Span, nearest, suggestion
 from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS, OPERATORS, OTHER_NAMES, PREFIXES
 from calcdsl.eval.builtins.lists import INDEX, LIST
 from calcdsl.eval.check.declarations import RESERVED
@@ -158,7 +158,7 @@ class Resolver:
             if member and not isinstance(member, Use):
                 return self._reference(member, name, node.span, owner)
             close = self._close(name.name, used.declared)
-            hint = f"did you mean {either(close)}?" if close else "define it there"
+            hint = suggestion(close, "define it there")
             self._report(f"`{used.tree.source.name}` defines no `{name.name}`", hint, name, close)
         return t.Field(owner, name.name, NUMBER, node.span, name.span)
 
@@ -172,7 +172,7 @@ class Resolver:
             self._report(f"`{word}` is a sheet", f"take one of its values: `{word}.name`", name)
         elif isinstance(term, t.Free) and not self._is_sketch:
             close = self._close(word, [*self._scope, *self.module.declared, "pi", "true", "false"])
-            hints = [f"did you mean {either(close)}?" if close else "", name_as_unit_hint(word)]
+            hints = [suggestion(close, ""), name_as_unit_hint(word)]
             hint = " Otherwise, ".join(filter(None, hints)) or f"define it: `{word} = …`"
             self._report(f"`{word}` is not defined", hint, name, close)
         return term
@@ -219,7 +219,7 @@ class Resolver:
             own = [word for word, other in self.module.declared.items() if isinstance(other, Function)]
             close = [] if name.name in OTHER_NAMES else self._close(name.name, [*own, *FUNCTIONS])
             shown = [OTHER_NAMES[name.name]] if name.name in OTHER_NAMES else close
-            hint = f"did you mean {either(shown)}?" if shown else f"define it: `{name.name}(x) = …`"
+            hint = suggestion(shown, f"define it: `{name.name}(x) = …`")
             self._report(f"there is no function `{name.name}`", hint, name, close)
         return term
 

@@ -69,11 +69,11 @@ def refuse_other_choice(term: Term, choices: tuple[Literal, ...]) -> None:
 def shown(typer: Typer, statement: Statement, node: n.Expr, target: n.UnitText | None = None) -> Quantity:
     """The quantity for an expression that the report shows: the sheet's own, if it is just a name."""
     term = typer.result(statement.written[node.span], target)
-    if not target and (own := quantity_in(term)):
-        return own
-    quantity = Quantity(statement.module, statement.syntax)
-    quantity.name = node.span.text
-    return quantity.define(term, named(term))
+    if target or not (quantity := quantity_in(term)):
+        quantity = Quantity(statement.module, statement.syntax).define(term, named(term))
+        quantity.name = node.span.text
+    statement.displayed += (quantity,)
+    return quantity
 
 
 def check_criterion(typer: Typer, criterion: Criterion) -> None:

@@ -16,6 +16,10 @@ def _at(quantity: Quantity, node: n.Expr) -> Term:
     return Reference(quantity, quantity.type, node.span)
 
 
+def _all_shown(typer: Typer, statement: Show | Cases, nodes: tuple[n.Expr, ...]) -> tuple[Quantity, ...]:
+    return tuple(shown(typer, statement, *each) for each in zip(nodes, statement.syntax.targets, strict=True))
+
+
 def _count_texts(texts: tuple[n.Text, ...], count: int, what: str) -> None:
     if texts and len(texts) != count:
         hint = 'give one for each; `""` keeps the usual one'
@@ -32,9 +36,7 @@ def _columns(table: Term, options: Options) -> int:
 
 def check_show(typer: Typer, show: Show) -> None:
     statement, options = show.syntax, show.options
-    values = show.values = tuple(
-        shown(typer, show, *each) for each in zip(statement.values, statement.targets, strict=True)
-    )
+    values = show.values = _all_shown(typer, show, statement.values)
     terms = [_at(value, node) for value, node in zip(values, statement.values, strict=True)]
     if isinstance(path := statement.values[0], n.Text):
         hint = 'a figure is `> ![caption](picture.png)`, and a table `show table("data.csv")`'
@@ -51,20 +53,15 @@ def check_cases(typer: Typer, cases: Cases) -> None:
     statement, options = cases.syntax, cases.options
     table = cases.table = shown(typer, cases, statement.table)
     count = _columns(need(_at(table, statement.table), "table"), options)
-    results = tuple(
-        shown(typer, cases, *each) for each in zip(statement.shown, statement.targets, strict=True)
-    )
+    results = _all_shown(typer, cases, statement.shown)
     for result, node in zip(results, statement.shown, strict=True):
         if result.type.is_list or result.type.columns:
             hint = "reduce it to one value, as with `max`"
             raise Problem(f"`{node.span.text}` is {describe(result.type)}, and fits no cell", hint, node.span)
     if not results:
-        checked = (
-            need for each in cases.module.checked(Criterion) if each.keyword == "check" for need in each.needs
-        )
-        results = tuple(
-            dict.fromkeys(q for q in checked if q.needs and not (q.type.is_list or q.type.columns))
-        )
+        checks = (each for each in cases.module.checked(Criterion) if each.keyword == "check")
+        compared = dict.fromkeys(need for check in checks for need in check.needs)
+        results = tuple(q for q in compared if q.needs and not (q.type.is_list or q.type.columns))
     _count_texts(options.heads, count + len(results), "columns")
     cases.shown = results
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import assert_never
 
-from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest
+from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest, suggestion
 from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.operands import common, need
 from calcdsl.eval.check import lints
@@ -190,7 +190,7 @@ def column_type(owner: Term, name: str, at: Span) -> Type:
     columns = dict(owner.type.columns)
     if name not in columns:
         close = nearest(name, columns)
-        hint = f"did you mean {either(close)}?" if close else f"it has {either(list(columns)[:20], 'and')}"
+        hint = suggestion(close, f"it has {either(list(columns)[:20], 'and')}")
         raise Problem(f"{quote(owner)} has no column `{name}`", hint, at, fixes=close)
     return columns[name]
 

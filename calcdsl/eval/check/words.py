@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import assert_never
 
-from calcdsl.diagnostics import Problem, either, nearest
+from calcdsl.diagnostics import Problem, nearest, suggestion
 from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.statements import shown
 from calcdsl.eval.check.typer import Typer
@@ -38,8 +38,7 @@ class WordChecker:
 
     def _missing(self, key: n.Name, candidates: Iterable[str], message: str, hint: str) -> None:
         close = nearest(key.name, candidates) if len(self.problems) < _MOST_HINTS else []
-        hint = f"did you mean {either(close)}?" if close else hint
-        self.problems.append(Problem(message, hint, key.span, fixes=close))
+        self.problems.append(Problem(message, suggestion(close, hint), key.span, fixes=close))
 
     def _word(self, statement: Statement, part: str | n.Insert) -> Word:
         match part:

@@ -36,6 +36,8 @@ class _Statement(Declared, Generic[Syntax]):
     options = NO_OPTIONS
     words: Sequence[Word] = ()
     sources: tuple["Citation", ...] = ()
+    displayed: tuple["Quantity", ...] = ()
+    """What its table, its plot and its words need the values of."""
     body: Sequence["Statement"] = ()
     parent: "Statement | None" = None
     is_checked = False
@@ -61,11 +63,6 @@ class _Statement(Declared, Generic[Syntax]):
     @property
     def description(self) -> str:
         return self.syntax.words.plain if self.syntax.words else ""
-
-    @property
-    def displayed(self) -> Iterable["Quantity"]:
-        """What its table or plot needs the values of."""
-        return ()
 
     @property
     def formulas(self) -> list[Term]:
@@ -157,18 +154,10 @@ class Use(_Statement[n.Use]):
 class Show(_Statement[n.Show]):
     values: tuple[Quantity, ...]
 
-    @property
-    def displayed(self) -> Iterable[Quantity]:
-        return self.values
-
 
 class Cases(_Statement[n.Cases]):
     table: Quantity
     shown: tuple[Quantity, ...]
-
-    @property
-    def displayed(self) -> Iterable[Quantity]:
-        return self.table, *self.shown
 
 
 class Annotation(NamedTuple):
@@ -185,11 +174,6 @@ class Plot(_Statement[n.Plot]):
     swept: Quantity | None = None
     ends: tuple[Quantity, ...] = ()
     annotations: list[Annotation]
-
-    @property
-    def displayed(self) -> Iterable[Quantity]:
-        pairs = [*self.curves, self.ends, *(annotation[:2] for annotation in self.annotations)]
-        return (quantity for pair in pairs for quantity in pair if quantity)
 
 
 class Figure(_Statement[n.Figure]):
@@ -267,5 +251,5 @@ def quantity_in(term: Term) -> Quantity | None:
 
 def function_in(term: Term) -> Function | None:
     """The own function that `term` merely names."""
-    named = term.function if isinstance(term, Instance) else isinstance(term, Reference) and term.target
+    named = term.target if isinstance(term, (Reference, Instance)) else None
     return named if isinstance(named, Function) else None

@@ -175,11 +175,11 @@ class Lambda(_Term):
 class Instance(_Term):
     """An own function, checked for one set of argument types. All such calls share it."""
 
-    def __init__(self, function: Declared, formula: Lambda) -> None:
+    def __init__(self, target: Declared, formula: Lambda) -> None:
         super().__init__((), FUNCTION, formula.span)
-        self.function, self.formula = function, formula
+        self.target, self.formula = target, formula
         self.weight, self.depth = formula.body.weight, formula.body.depth
-        self.targets = targets_of(formula)
+        self.needs = targets_of(formula)
 
 
 class Apply(_Term):
@@ -243,13 +243,11 @@ def compares_numbers(term: Term) -> typing.TypeGuard[Compare]:
 
 def written_name(term: Term) -> str:
     """The last name in `a`, `t.a` or `bolts.a`; empty for any other term."""
-    if isinstance(term, Reference | Variable):
-        return (term.target if isinstance(term, Reference) else term.parameter).name
-    if isinstance(term, Instance):
-        return term.function.name
-    if term.form == "constant":
-        return term.span.text
-    return term.name if isinstance(term, Field | Free) else ""
+    if isinstance(term, Reference | Instance):
+        return term.target.name
+    if isinstance(term, Variable):
+        return term.parameter.name
+    return term.name if isinstance(term, Field | Free) else term.span.text if term.form == "constant" else ""
 
 
 def shaped(element: Type, *terms: Term) -> Type:
@@ -269,7 +267,7 @@ def targets_of(*terms: Term) -> tuple[Declared, ...]:
             if isinstance(term, Reference):
                 found[term.target] = None
             elif isinstance(term, Instance):
-                found.update(dict.fromkeys(term.targets))
+                found.update(dict.fromkeys(term.needs))
     return tuple(found)
 
 

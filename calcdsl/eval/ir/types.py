@@ -179,8 +179,8 @@ def _describe_number(type_: Number, unit: str) -> str:
         return f"a difference of temperatures, {unit}"
     if type_.turning.is_speed(type_.dimension):
         return f"a turning speed, {unit}"
-    names = named_dimensions().get(type_.dimension)
-    return f"{names[0]}, {unit}" if names else f"a value in {unit}"
+    name = named_dimensions().get(type_.dimension)
+    return f"{name}, {unit}" if name else f"a value in {unit}"
 
 
 def brief(value: Any, type_: Type) -> str:

@@ -79,15 +79,11 @@ class Batch:
         judgements = {criterion: judgement.overall() for criterion, judgement in frame.judgements.items()}
         self.warnings |= ev.warnings
         faults, fault_of = ev.faults, ev.fault_of
-        return Block(
-            cases,
-            size,
-            frame.values,
-            judgements,
-            fault_of >= 0,
-            lambda at: faults[fault_of[at]](at),
-            ev.margins or {},
-        )
+
+        def problem_of(at: int) -> Problem:
+            return faults[int(fault_of[at])](at)
+
+        return Block(cases, size, frame.values, judgements, fault_of >= 0, problem_of, ev.margins or {})
 
 
 def _always(problem: Problem) -> Callable[[int], Problem]:

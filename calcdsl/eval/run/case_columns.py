@@ -53,13 +53,8 @@ def columns_of(table: Table, type_: Type) -> list[CaseColumn]:
         file, values = table.file, table.column(name)[:, 0]
         if file is None or name in table.computed:
             return CaseColumn(name, column_type, values)
-        return CaseColumn(
-            name,
-            column_type,
-            values,
-            table.typed_cells(name),
-            lambda row: file.bad_cell(name, table.rows[row, 0]),
-        )
+        cells, rows = table.typed_cells(name), table.rows
+        return CaseColumn(name, column_type, values, cells, lambda row: file.bad_cell(name, rows[row, 0]))
 
     return [column(*entry) for entry in type_.columns]
 

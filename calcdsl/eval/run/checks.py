@@ -37,13 +37,8 @@ def outcome_of(criterion: Criterion, nominal: Frame, worst: WorstCase | None) ->
     judgement = run.judgements[criterion]
     overall = judgement.overall()
     utilisation = float(np.ravel(overall.utilisation)[0])
-    outcome = CheckOutcome(
-        criterion,
-        bool(overall.passed),
-        utilisation if math.isfinite(utilisation) else None,
-        run.values,
-        worst,
-    )
+    share = utilisation if math.isfinite(utilisation) else None
+    outcome = CheckOutcome(criterion, bool(overall.passed), share, run.values, worst)
     if not subject(criterion.term).type.is_list:
         return outcome
     passed = judgement.passed[:, 0]

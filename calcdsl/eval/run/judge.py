@@ -35,11 +35,8 @@ class Judgement(NamedTuple):
         shape = self.passed.shape
         passed = self.passed.all(axis=0)
         utilisation = np.fmax.reduce(np.broadcast_to(self.utilisation, shape), axis=0)
-        return Judgement(
-            single(passed),
-            single(_consistent(utilisation, passed)),
-            single(np.broadcast_to(self.score, shape).max(axis=0)),
-        )
+        score = np.broadcast_to(self.score, shape).max(axis=0)
+        return Judgement(single(passed), single(_consistent(utilisation, passed)), single(score))
 
 
 def subject(term: Term) -> Term:

@@ -24,10 +24,7 @@ def refuse_unprintable(statement: Show | Cases | Plot, values: Values) -> None:
     cells = 0
     for group in groups:
         known = [quantity for quantity in group if quantity in values]
-        lengths = [
-            len(rows_of(values[quantity])) if quantity.type.is_list or quantity.type.kind == "table" else 1
-            for quantity in known
-        ]
+        lengths = [len(rows_of(values[q])) if q.type.is_list or q.type.kind == "table" else 1 for q in known]
         if len(set(lengths)) > 1:
             counts = ", ".join(f"`{q.name}` has {length}" for q, length in zip(known, lengths, strict=True))
             raise Problem(f"these lists are not equally long: {counts}", "cut one with a slice: `y[1..5]`")

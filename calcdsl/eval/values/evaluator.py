@@ -1,6 +1,6 @@
 """Evaluates checked terms, for one case or for many at once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial, reduce
 from typing import TypeAlias, assert_never
@@ -27,7 +27,7 @@ class Closure:
 
     size = 1
 
-    def __init__(self, formula: t.Lambda, values: Values, variables: Mapping[n.Name, Value]) -> None:
+    def __init__(self, formula: t.Lambda, values: Values, variables: dict[n.Name, Value]) -> None:
         self.formula, self.values, self.variables = formula, values, variables
 
 
@@ -35,7 +35,7 @@ class Evaluator(Monitor):
     def __init__(self, values: Values, effort: Effort | None = None, cases: int | None = None) -> None:
         super().__init__(effort or Effort(), cases)
         self.values = values
-        self.variables: Mapping[n.Name, Value] = {}
+        self.variables: dict[n.Name, Value] = {}
 
     def value(self, term: Term) -> Value:
         if isinstance(term, t.Call):
@@ -68,10 +68,7 @@ class Evaluator(Monitor):
     def call(self, function: Closure, arguments: Sequence[Value], site: Term, blame: Blame) -> Value:
         outer = self.values, self.variables, self.blame
         self.values, self.blame = function.values, self.blame or blame
-        self.variables = {
-            **function.variables,
-            **dict(zip(function.formula.parameters, arguments, strict=True)),
-        }
+        self.variables = function.variables | dict(zip(function.formula.parameters, arguments, strict=True))
         try:
             self.effort.spend(0, site.span)
             return self.value(function.formula.body)

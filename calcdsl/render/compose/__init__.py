@@ -77,10 +77,7 @@ def _notices(context: Context) -> Iterator[Text]:
     # The order of the diagnostics follows their paths, which depend on the current folder.
     warnings.sort(key=lambda warning: (names.get(warning.file, warning.file), warning.line, warning.column))
     for warning in warnings[:_MOST_WARNINGS]:
-        place = (
-            f"{names.get(warning.file, warning.file)}, ",
-            *context.phrase("line", line=str(warning.line)),
-        )
+        place = f"{names.get(warning.file, warning.file)}, ", *context.phrase("line", line=str(warning.line))
         yield context.phrase("warning", place=place, message=context.portable(warning.message))
     if len(warnings) > _MOST_WARNINGS:
         yield (f"… (+{len(warnings) - _MOST_WARNINGS})",)

@@ -52,13 +52,8 @@ def summary(context: Context, body: list[Block | TypedProse]) -> Iterator[Block]
     for block in body:
         if isinstance(block, Check) and block.verdict != "none":
             number = Link(f"({block.number})", block.anchor)
-            cells = (
-                (number,),
-                block.label,
-                (block.condition,),
-                (block.utilisation or NOTHING,),
-                (Stamp(block.verdict),),
-            )
+            used = block.utilisation or NOTHING
+            cells = (number,), block.label, (block.condition,), (used,), (Stamp(block.verdict),)
             rows.append(TableRow(cells))
     for statement, run in context.outcome.cases.items():
         passed = bool((run.verdicts == PASS).all())
@@ -111,10 +106,8 @@ def _expectation_row(context: Context, judged: CheckOutcome) -> TableRow:
     computed = context.value_math(subst.value(left), type_, min(max(digits, context.digits(None)), 15))
     published: Text = (printer.math(right),)
     if statement.syntax.tolerance:
-        published += (
-            " ± ",
-            printer.math(to_digits(subst.leaf(term.args[2]), 4)) if not term.args[2].type.is_list else "…",
-        )
+        width = term.args[2]
+        published += " ± ", "…" if width.type.is_list else printer.math(to_digits(subst.leaf(width), 4))
     remark = context.text(statement.words)
     cells = ((printer.math(left),), (computed,), published, (printer.truth(judged.passed),), remark)
     return TableRow(cells, marked=not judged.passed)

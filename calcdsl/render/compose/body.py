@@ -45,10 +45,11 @@ def _describes_file(statement: s.Statement) -> bool:
 def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[Block | TypedProse]:
     match statement:
         case s.Quantity(term=File(table=table)):
-            links = context.cite_table(table), *context.citations(statement)
-            yield paragraph(
-                (*context.text(statement.words), *(part for link in links for part in (" ", link)), ".")
+            text, links = (
+                context.text(statement.words),
+                (context.cite_table(table), *context.citations(statement)),
             )
+            yield paragraph((*text, " ", *listed(((link,) for link in links), " "), "."))
         case s.Quantity():
             yield quantity_equation(context, statement)
         case s.Criterion():
@@ -56,9 +57,7 @@ def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[
         case s.Prose():
             yield _prose(context, statement)
         case s.Heading():
-            yield Heading(
-                place.number.count(".") + 1, place.number, context.text(statement.words), place.anchor
-            )
+            yield Heading(place.number.count(".") + 1, place.number, context.caption(statement), place.anchor)
         case s.Function():
             yield function_equation(context, statement)
         case s.System():
@@ -76,12 +75,11 @@ def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[
         case s.Cases():
             yield cases_table(context, statement)
         case s.Plot():
-            caption = context.caption(statement)
-            yield Figure(chart_of(context, statement), place.number, caption, place.anchor)
+            yield Figure(chart_of(context, statement), place.number, context.caption(statement), place.anchor)
         case s.Figure():
             image = image_of(statement.media_type, statement.data)
             yield Figure(
-                image, place.number, context.text(statement.words), place.anchor, statement.syntax.width
+                image, place.number, context.caption(statement), place.anchor, statement.syntax.width
             )
         case s.Equation() | s.Use() | s.Citation() | s.Broken():
             raise AssertionError("the outline gives it no place of its own")

@@ -35,11 +35,8 @@ def cases_table(context: Context, cases: Cases) -> Table:
             utilisation_of(context, share, not verdict)
             for share, verdict in zip(shares, verdicts, strict=True)
         ]
-        filled.append(
-            Filled(
-                Column((words["utilisation"],), "right"), [(bar.text if bar else NOTHING,) for bar in bars]
-            )
-        )
+        cells: list[Text] = [(bar.text if bar else NOTHING,) for bar in bars]
+        filled.append(Filled(Column((words["utilisation"],), "right"), cells))
     if run.failed or verdicts.any():
         stamps: list[Text] = [(Stamp(ROW_VERDICTS[v]) if run.failed or v else NOTHING,) for v in verdicts]
         filled.append(Filled(Column((words["verdict"],), "center"), stamps))

@@ -128,11 +128,8 @@ def _tolerance_notes(context: Context, judged: CheckOutcome, worst: WorstCase) -
         shown = context.value_math(value, quantity.type, context.digits(None) + 1)
         return equal(context.symbol(quantity, linked=True), shown)
 
-    notes = [
-        context.phrase(
-            "worst_case", inputs=listed((at_its_worst(*item) for item in worst.inputs.items()), "; ")
-        )
-    ]
+    inputs = listed((at_its_worst(*item) for item in worst.inputs.items()), "; ")
+    notes = [context.phrase("worst_case", inputs=inputs)]
     if nominal := numbers_of(context, outcome_of(judged.criterion, context.outcome.nominal, None)):
         notes.append(context.phrase("nominal", numbers=nominal))
     effects = (

@@ -7,18 +7,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from calcdsl.eval.ir import statements
+from calcdsl.eval.ir import statements as s
+from calcdsl.eval.ir import types
 from calcdsl.eval.ir.file_table import FileTable
-from calcdsl.eval.ir.statements import (
-    Citation,
-    Function,
-    Module,
-    Quantity,
-    Statement,
-    Word,
-    function_in,
-    quantity_in,
-)
+from calcdsl.eval.ir.statements import Function, Module, Quantity, Statement, function_in, quantity_in
 from calcdsl.eval.ir.terms import Field, File, Term
 from calcdsl.eval.ir.types import Type, display_unit
 from calcdsl.eval.outcome import Outcome
@@ -29,7 +21,7 @@ from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
 from calcdsl.render.compose.formula import Printer
 from calcdsl.render.compose.numbers import measure_math, rounded, unit_math
-from calcdsl.render.compose.outline import Outline, owner_of
+from calcdsl.render.compose.outline import Outline
 from calcdsl.render.compose.substitution import LONGEST_WRITTEN_LIST, Substitution, typed_literal
 from calcdsl.render.compose.symbols import symbol_math
 from calcdsl.render.document import Inline, Link, Text
@@ -37,6 +29,7 @@ from calcdsl.render.mathtree import Letters, Linked, Math, Row
 from calcdsl.units.unit import Unit
 
 NOTHING = "–"
+_REFERENCES = {"equation": "({number})", "section": "{number}"}
 _SLOT = re.compile(r"\{(\w+)\}")
 
 
@@ -93,12 +86,9 @@ class Context:
 
     def _symbol(self, named: Quantity | Function) -> Math:
         if isinstance(named, Quantity) and not named.is_named:
-            term = named.term
-            return (
-                symbol_math(term.name, term.type.kind == "number")
-                if isinstance(term, Field)
-                else self.printer.math(term)
-            )
+            if isinstance(named.term, Field):
+                return symbol_math(named.term.name, named.type.kind == "number")
+            return self.printer.math(named.term)
         is_number = isinstance(named, Quantity) and named.type.kind == "number"
         math = symbol_math(named.options.symbol or named.name, is_number or bool(named.options.symbol))
         namesakes = [
@@ -118,11 +108,7 @@ class Context:
     def _name_of(self, term: Term) -> Math | None:
         if named := quantity_in(term) or function_in(term):
             return self.symbol(named, linked=True)
-        if (
-            isinstance(term, Field)
-            and self._owners.get(term.name) == {owner_of(term)}
-            and quantity_in(term.owner)
-        ):
+        if isinstance(term, Field) and self._owners.get(term.name) == {quantity_in(term.owner)}:
             # A column goes by its own name where nothing else in the report could be meant.
             other = namesake.term if (namesake := self.main.quantities.get(term.name)) else term
             if isinstance(other, Field) and (other.name, other.type.rank) == (term.name, term.type.rank):
@@ -157,34 +143,28 @@ class Context:
         typed = typed_literal(quantity, self.outcome.settings)
         if typed and quantity.type.kind == "number":
             return self.printer.math(typed)
-        digits = self.digits(
-            quantity.options.digits or (quantity_in(quantity.term) or quantity).options.digits
-        )
-        return self.value_math(self.outcome.values[quantity], quantity.type, digits)
+        digits = quantity.options.digits or (quantity_in(quantity.term) or quantity).options.digits
+        return self.value_math(self.outcome.values[quantity], quantity.type, self.digits(digits))
 
     def per_cent(self, share: float, digits: int = 3) -> str:
         return f"{self.language.number(rounded(100 * share, digits))}\u00a0%"
 
-    def text(self, words: Sequence[Word]) -> Text:
+    def text(self, words: Sequence[s.Word]) -> Text:
         return tuple(map(self.inline, words))
 
-    def inline(self, word: Word) -> Inline:
+    def inline(self, word: s.Word) -> Inline:
         if isinstance(word, str):
             return word
-        if isinstance(word, statements.Link):
+        if isinstance(word, s.Link):
             return self._reference(word.target) or word.key.name
         if not isinstance(word, Quantity):
             return self.printer.math(word)
         if word not in self.outcome.values:
             return "…"
-        return (
-            str(self.outcome.values[word])
-            if word.type.kind == "text" and not word.type.is_list
-            else self.value_of(word)
-        )
+        return str(self.outcome.values[word]) if isinstance(word.type, types.Text) else self.value_of(word)
 
     def _reference(self, target: Statement | None) -> Inline | None:
-        if isinstance(target, Citation):
+        if isinstance(target, s.Citation):
             return self.cite(target, (target.description,))
         if isinstance(target, Quantity) and isinstance(target.term, File):
             return self.cite_table(target.term.table)
@@ -195,9 +175,7 @@ class Context:
         place = self.outline.places.get(statement)
         if not place or not place.number:
             return None
-        form = {"equation": "({number})", "section": "{number}"}.get(place.kind) or self.words[
-            f"{place.kind}_reference"
-        ]
+        form = _REFERENCES.get(place.kind) or self.words[f"{place.kind}_reference"]
         return Link(form.format(number=place.number).replace(" ", "\u00a0"), place.anchor)
 
     def cite(self, key: object, citation: Text) -> Link:

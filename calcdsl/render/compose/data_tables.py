@@ -14,7 +14,7 @@ from calcdsl.eval.ir.options import Options
 from calcdsl.eval.ir.program import ancestors
 from calcdsl.eval.ir.statements import Cases, Quantity, Show, quantity_in
 from calcdsl.eval.ir.terms import Field
-from calcdsl.eval.ir.types import Type, display_unit
+from calcdsl.eval.ir.types import NUMBER, Type, display_unit
 from calcdsl.eval.values import tables
 from calcdsl.eval.values.shapes import Value
 from calcdsl.render.compose.context import NOTHING, Context
@@ -89,11 +89,8 @@ def of_quantity(context: Context, quantity: Quantity, values: Value, options: Op
     cells = _typed_in(context, quantity)[1]
     term = converted(quantity).term
     # A column in another unit is computed, and would show the noise of the conversion.
-    as_typed = (
-        cells is not None
-        and isinstance(term, Field)
-        and dict(term.owner.type.columns)[term.name].number.unit == quantity.type.number.unit
-    )
+    own = dict(term.owner.type.columns)[term.name] if isinstance(term, Field) else NUMBER
+    as_typed = cells is not None and own.number.unit == quantity.type.number.unit
     digits = None if not digits and (quantity.is_input or as_typed) else context.digits(digits)
     return _filled(context, _head_of(context, quantity), values, quantity.type, digits, cells)
 
@@ -180,10 +177,6 @@ def show_table(context: Context, show: Show) -> Table:
         rows[at] = (
             TableRow(((head.value,), *rows[at].cells[1:]), marked=rows[at].marked) if head.value else rows[at]
         )
-    notes = [
-        (context.symbol(q), " – ", *note)
-        for q in show.values
-        if not q.is_input
-        for note in range_notes(context, q)
-    ]
+    results = (quantity for quantity in show.values if not quantity.is_input)
+    notes = [(context.symbol(q), " – ", *note) for q in results for note in range_notes(context, q)]
     return _numbered(context, show, quantity_table(context, rows), notes)

@@ -50,11 +50,8 @@ def worked_out(
         return [result]
     unit = display_unit(type_)
     if type_.is_list:
-        has_single_values = any(
-            isinstance(part, Reference) and not part.type.is_list
-            for part in term.walk()
-            if not part.type.columns
-        )
+        named = (part.type for part in term.walk() if isinstance(part, Reference))
+        has_single_values = any(not (each.is_list or each.columns) for each in named)
         if not has_single_values or numbers is term or not numbers.args or numbers.calls(LIST):
             return [result]
         return [context.printer.math(to_digits(numbers, digits + _DIGITS_FOR_LISTS)), result]

@@ -229,21 +229,17 @@ class Printer:
     def _chain(self, relations: tuple[str, ...], sides: Args) -> m.Row:
         items = [self._inside(sides[0], Binding.SIGNED)]
         for relation, side in zip(relations, sides[1:], strict=True):
-            items += [
+            items += (
                 m.Operator(_SIGNS.get(relation, relation), "relation"),
                 self._inside(side, Binding.SIGNED),
-            ]
+            )
         return m.Row(tuple(items))
 
     def _choice(self, term: Term) -> Math:
         words, rows = self.language.compose, []
         while isinstance(term, t.If):
-            rows.append(
-                (
-                    self.math(term.args[1]),
-                    m.Row((m.Letters(words["if"]), m.Space(0.35), self.math(term.args[0]))),
-                )
-            )
+            value, condition = self.math(term.args[1]), self.math(term.args[0])
+            rows.append((value, m.Row((m.Letters(words["if"]), m.Space(0.35), condition))))
             term = term.args[2]
         return m.Piecewise((*rows, (self.math(term), m.Letters(words["otherwise"]))))
 
@@ -265,6 +261,9 @@ class Printer:
             (self._owner(term.owner), m.Letters("."), symbol_math(term.name, term.type.kind == "number"))
         )
 
+    def _axis(self, term: Term) -> Math:
+        return self._with_owner(term) if isinstance(term, t.Field) and term.type.is_list else self.math(term)
+
     def _owner(self, term: Term) -> Math:
         is_call = isinstance(term, t.Apply) or term.calls(LOOKUP, FIRST, FILTER, SORT, REVERSE, TABLE, EXTEND)
         return self.math(term) if is_call else self._inside(term, Binding.ATOM)
@@ -276,12 +275,7 @@ class Printer:
         if builtin.form == "word" and builtin.sign:
             word, _, index = builtin.sign.partition("_")
             name = m.Scripts(m.Letters(word), sub=m.Digits(index)) if index else m.Letters(word)
-        arguments = [
-            self._with_owner(arg)
-            if isinstance(arg, t.Field) and arg.type.is_list and term.calls(INTERP, INTERP2)
-            else self.math(arg)
-            for arg in term.args
-        ]
+        arguments = list(map(self._axis if term.calls(INTERP, INTERP2) else self.math, term.args))
         columns = new_columns(term) if builtin.form == "columns" and term.type.columns else {}
         for at, (column, value) in enumerate(columns.items(), len(arguments) - len(columns)):
             if value.span.text.rpartition(".")[2] != column:

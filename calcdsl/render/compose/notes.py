@@ -1,7 +1,7 @@
 """The small lines under a formula: where its values come from, and which branch it took."""
 
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import TypeGuard
 
 import numpy as np
@@ -13,19 +13,10 @@ from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.builtins.temperatures import without_scale
+from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.options import MOST_DIGITS
 from calcdsl.eval.ir.statements import Quantity, function_in, quantity_in
-from calcdsl.eval.ir.terms import (
-    Compare,
-    Field,
-    File,
-    If,
-    Instance,
-    Literal,
-    Term,
-    compares_numbers,
-    formula_of,
-)
+from calcdsl.eval.ir.terms import Term, compares_numbers, formula_of
 from calcdsl.eval.ir.types import TRUTH
 from calcdsl.eval.values.tables import Row, Table
 from calcdsl.render.compose.context import Context, listed
@@ -64,7 +55,7 @@ def _taken_parts(subst: Substitution, term: Term) -> Iterator[Term]:
     """Without the branches that were not evaluated."""
     yield term
     args = term.args
-    if isinstance(term, If) and not args[0].type.is_list:
+    if isinstance(term, t.If) and not args[0].type.is_list:
         args = (args[0], args[1 if subst.value(args[0]) else 2])
     for arg in args:
         yield from _taken_parts(subst, arg)
@@ -73,7 +64,7 @@ def _taken_parts(subst: Substitution, term: Term) -> Iterator[Term]:
 def origin_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:
     notes: dict[Text, None] = {}
     functions: dict[Text, None] = {}
-    if not any(isinstance(term, (Instance, Field)) or term.type.columns for term in formula.walk()):
+    if not any(isinstance(term, (t.Instance, t.Field)) or term.type.columns for term in formula.walk()):
         return []
     for term in _taken_parts(subst, formula):
         if term.args and (function := function_in(term.args[0])) and (link := context.link(function)):
@@ -96,7 +87,7 @@ def _origin(context: Context, subst: Substitution, term: Term) -> Text | None:
             return context.phrase("looked_up", table=table, key=key)
         condition = condition_with_numbers(context, subst, Branch(args[1], True, int(row.position)))
         return context.phrase("first_row", table=table, condition=condition, key=key)
-    if term.calls(INTERP, INTERP2) and isinstance(args[-1], Field):
+    if term.calls(INTERP, INTERP2) and isinstance(args[-1], t.Field):
         owner = args[-1].args[0]
         return context.phrase("interpolated", table=table_name(context, owner, subst.value(owner)))
     if term.calls(ROOT_OF):
@@ -109,11 +100,11 @@ def _origin(context: Context, subst: Substitution, term: Term) -> Text | None:
 
 def column_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:
     """Names the files whose columns a formula reads, where no other note does."""
-    owners = [term.owner for term in formula.walk() if isinstance(term, Field)]
+    owners = [term.owner for term in formula.walk() if isinstance(term, t.Field)]
     if not owners or any(term.calls(LOOKUP, FIRST, INTERP, INTERP2) for term in formula.walk()):
         return []
     files = {
-        q.term.table: owner for owner in owners if (q := quantity_in(owner)) and isinstance(q.term, File)
+        q.term.table: owner for owner in owners if (q := quantity_in(owner)) and isinstance(q.term, t.File)
     }
     names = (table_name(context, owner, subst.value(owner)) for owner in files.values())
     return [context.phrase("from_table", table=name) for name in names]
@@ -123,7 +114,7 @@ def condition_numbers(context: Context, subst: Substitution, branch: Branch, dig
     """The condition with a value for each side, to as many digits as show its truth."""
 
     def sides(term: Term) -> Term:
-        if isinstance(term, Compare):
+        if isinstance(term, t.Compare):
             return term.with_args(tuple(subst.leaf(without_scale(arg), branch.element) for arg in term.args))
         if term.calls(AND, OR, NOT):
             return term.with_args(tuple(map(guarded, term.args)))
@@ -143,14 +134,14 @@ def condition_numbers(context: Context, subst: Substitution, branch: Branch, dig
     return subst.with_enough_digits(numbers, digits, lambda attempt, _: link_truths(subst, attempt) == truths)
 
 
-def is_put_in(term: Term) -> TypeGuard[Compare]:
-    return isinstance(term, Compare) and all(isinstance(arg, Literal) for arg in term.args)
+def is_put_in(term: Term) -> TypeGuard[t.Compare]:
+    return isinstance(term, t.Compare) and all(isinstance(arg, t.Literal) for arg in term.args)
 
 
 def link_truths(subst: Substitution, condition: Term) -> list[bool]:
     """Whether each single comparison between printed numbers holds."""
     return [
-        bool(subst.value(Compare((relation,), pair, TRUTH, term.span)))
+        bool(subst.value(t.Compare((relation,), pair, TRUTH, term.span)))
         for term in condition.walk()
         if is_put_in(term)
         for relation, pair in zip(term.relations, pairwise(term.args), strict=True)
@@ -170,13 +161,8 @@ def branch_notes(context: Context, subst: Substitution) -> list[Text]:
     """Of an `else if` chain, only the condition that holds, if one does."""
     branches = [branch for branch in subst.branches if branch.element is None]
     shown = [branch for branch in branches if branch.taken or not branch.chain_goes_on]
-    notes = (
-        context.phrase(
-            "holds" if branch.taken else "does_not_hold",
-            condition=condition_with_numbers(context, subst, branch),
-        )
-        for branch in islice(shown, _MOST_BRANCHES)
-    )
+    texts = ((each.taken, condition_with_numbers(context, subst, each)) for each in shown[:_MOST_BRANCHES])
+    notes = (context.phrase("holds" if taken else "does_not_hold", condition=text) for taken, text in texts)
     return list(dict.fromkeys(notes))
 
 

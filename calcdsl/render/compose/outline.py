@@ -83,7 +83,7 @@ class Outline:
             elif isinstance(term, Field):
                 self.cells[owner_of(term)].append(term)
             elif isinstance(term, Instance):
-                statements.add(term.function)
+                statements.add(term.target)
         return statements
 
     def unnamed_cells(self, row: s.Quantity) -> dict[str, Field]:

@@ -166,19 +166,13 @@ class Substitution:
         x0, x1 = self._elements(axes[0], lower.below, lower.above)
         y0, y1 = self._elements(axes[1], lower.below, upper.below)
         corners = self._elements(values, lower.below, lower.above, upper.below, upper.above)
-        areas = [
-            (dx, dy)
-            for dy in (_made(SUBTRACT, y1, y), _made(SUBTRACT, y, y0))
-            for dx in (_made(SUBTRACT, x1, x), _made(SUBTRACT, x, x0))
-        ]
+        widths = _made(SUBTRACT, x1, x), _made(SUBTRACT, x, x0)
+        areas = [(dx, dy) for dy in (_made(SUBTRACT, y1, y), _made(SUBTRACT, y, y0)) for dx in widths]
         parts = [
             _made(MULTIPLY, _made(MULTIPLY, z, dx), dy) for z, (dx, dy) in zip(corners, areas, strict=True)
         ]
-        return _made(
-            DIVIDE,
-            reduce(partial(_made, ADD), parts),
-            _made(MULTIPLY, _made(SUBTRACT, x1, x0), _made(SUBTRACT, y1, y0)),
-        )
+        whole = _made(MULTIPLY, _made(SUBTRACT, x1, x0), _made(SUBTRACT, y1, y0))
+        return _made(DIVIDE, reduce(partial(_made, ADD), parts), whole)
 
     def with_enough_digits(self, numbers: Term, digits: int, good: Callable[[Term, int], bool]) -> Term:
         """`good` takes the rounded numbers, and how many digits they have beyond `digits`."""

@@ -127,11 +127,8 @@ class Items:
         yield from self._shape(formulas, item, parameters)
         if item.kind == "expect" and len(formulas) == 1:
             # `14.7 mm` allows ten times what `14.70 mm` does.
-            yield from (
-                _last_digit(term)
-                for term in formulas[0].args[-1].walk()
-                if isinstance(term, t.Literal) and term.digits
-            )
+            published = (term for term in formulas[0].args[-1].walk() if isinstance(term, t.Literal))
+            yield from (_last_digit(number) for number in published if number.digits)
         if isinstance(syntax, n.Plot):
             yield tuple(curve.x is None for curve in syntax.curves), bool(syntax.sweep)
 

@@ -41,7 +41,7 @@ def dependent_lines(outcome: Outcome, target: Quantity | Function, colour: bool)
 def _cases(outcome: Outcome, reached: set[Step], say: Lines) -> Iterator[str]:
     in_checks = any(has_keyword(step, "check") for step in reached)
     for cases in outcome.program.main.checked(Cases):
-        if in_checks or not reached.isdisjoint([*cases.displayed, *cases.table.needs]):
+        if in_checks or not reached.isdisjoint([cases.table, *cases.shown, *cases.table.needs]):
             yield say.line(f"cases {cases.table.name}", say.place(cases.span), cases.description)
 
 

@@ -20,11 +20,7 @@ def find_target(main: Module, wanted: str) -> tuple[Target, str | None]:
     module = main
     while owners and owners[0] in module.uses:
         module = module.uses[owners.pop(0)]
-    known = {
-        each.name: each
-        for each in module.declared.values()
-        if isinstance(each, Quantity | Function) and each.is_checked
-    }
+    known: dict[str, Target] = {**module.quantities, **{each.name: each for each in module.checked(Function)}}
     if not owners and name in known:
         return known[name], None
     owner = module.quantities.get(owners[0]) if len(owners) == 1 else None

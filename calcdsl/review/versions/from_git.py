@@ -13,13 +13,7 @@ from calcdsl.eval.compiler import compile_sheet
 from calcdsl.files.decoding import composed
 from calcdsl.files.git_loader import Repository, Revision
 from calcdsl.review.diff.findings import Review
-from calcdsl.review.versions.trees import (
-    Committed,
-    Tree,
-    compare_pairs,
-    is_sheet,
-    work_tree,
-)
+from calcdsl.review.versions.trees import Committed, Tree, compare_pairs, is_sheet, work_tree
 
 NO_FILE = "/dev/null"
 _MOST_COMMITS = 20
