@@ -10,8 +10,8 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.outcome import Outcome
-from calcdsl.units.dimension import Dimension
 from calcdsl.records import outcome_json
+from calcdsl.units.dimension import Dimension
 from calcdsl.units.registry import parse_unit
 
 NOISE = 1e-9
@@ -47,7 +47,7 @@ def residues(outcome: Outcome) -> dict[Dimension, float]:
     floors: dict[Dimension, float] = defaultdict(float)
     for quantity in (q for q in outcome.program.main.quantities.values() if q.type.kind == "number"):
         residue = _RESIDUE * np.max(np.abs(outcome.values[quantity]), initial=0)
-        floors[quantity.type.number.dimension] = max(floors[quantity.type.dimension], residue)
+        floors[quantity.type.number.dimension] = max(floors[quantity.type.number.dimension], residue)
     return floors
 
 

@@ -164,8 +164,7 @@ def with_digits(count):
 
 
 def change_the_last_bit(monkeypatch):
-    sine = OPERATIONS["sin"]
-    monkeypatch.setitem(OPERATIONS, "sin", lambda *arguments: np.nextafter(sine(*arguments), 0))
+    monkeypatch.setattr(np, "sin", lambda angle, sine=np.sin: np.nextafter(sine(angle), 0))
 
 
 CHANGES = {"css": restyle, "more digits": with_digits(7), "fewer digits": with_digits(3)}
@@ -251,7 +250,7 @@ def test_what_only_its_own_release_can_read():
 
 
 OPERANDS = ["a", "b_1", "Delta_F", "2", "1.2e-5", "3000", "pi", "(-4)", "y[2]", "t.k", "30 %", "(L/(2 mm))"]
-OPERATIONS_OF = [
+OPERATIONS = [
     *("{} + {}", "{} - {}", "({} - {})", "{}*{}", "{}/{}", "({})/({})", "({})^2", "a^(({})/1e9)", "(-{})"),
     *("sqrt(abs({}))", "cbrt({})", "max({}, {})", "ceil({})", "(if {} > 1 then {} else {})", "g({}, {})"),
     *("sum(y*({}))", "mean(y)", "log10(2 + abs({}))"),
@@ -264,7 +263,7 @@ def test_random_formulas_are_read_back_from_the_page(header):
 
     def formula(depth):
         parts = (formula(depth - 1) for _ in range(3))
-        return chance.choice(OPERATIONS_OF).format(*parts) if depth else chance.choice(OPERANDS)
+        return chance.choice(OPERATIONS).format(*parts) if depth else chance.choice(OPERANDS)
 
     inputs = "a = 2.3\nb_1 = 5.2\nDelta_F = -1000.01\nL = 3 cm\ny = [1, 2.5, 3]\n"
     start = f"{header}{inputs}t = table(y, k = 2*y)[1]\ng(s, u) = s*(s - u)/u\n"

@@ -71,7 +71,7 @@ def shown(typer: Typer, statement: Statement, node: n.Expr, target: n.UnitText |
     term = typer.result(statement.written[node.span], target)
     if target or not (quantity := quantity_in(term)):
         quantity = Quantity(statement.module, statement.syntax).define(term, named(term))
-        quantity.name = node.span.text
+        quantity.name, quantity.written = node.span.text, {node.span: statement.written[node.span]}
     statement.displayed += (quantity,)
     return quantity
 

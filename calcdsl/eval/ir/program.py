@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from calcdsl.diagnostics import Diagnostic
 from calcdsl.eval.ir.statements import Criterion, Module, Quantity
+from calcdsl.eval.ir.terms import Declared, Instance, terms_reached
 from calcdsl.files.loader import Loader
 
 Step: TypeAlias = Quantity | Criterion
@@ -21,6 +22,19 @@ class Program(NamedTuple):
     displayed: list[Quantity]
     """What the sheet's own texts, tables and plots show."""
     diagnostics: list[Diagnostic]
+
+
+def own_steps(program: Program) -> list[Step]:
+    """Those of the sheet itself, with all that they and its report need of used sheets."""
+    own = [step for step in (*program.steps, *program.shown) if step.module is program.main]
+    return ancestors([*own, *program.displayed])
+
+
+def relied_on_by(program: Program) -> set[Declared]:
+    """The statements of `own_steps`, and the functions that they call."""
+    steps = own_steps(program)
+    terms = terms_reached(step.term for step in steps)
+    return {step.parent or step for step in steps} | {t.target for _, t in terms if isinstance(t, Instance)}
 
 
 def prefixes(main: Module) -> dict[Module, str]:

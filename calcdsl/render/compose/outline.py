@@ -6,9 +6,9 @@ from typing import NamedTuple, assert_never
 from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir import statements as s
-from calcdsl.eval.ir.program import Program, ancestors
+from calcdsl.eval.ir.program import Program, own_steps, relied_on_by
 from calcdsl.eval.ir.statements import Module, Statement, quantity_in
-from calcdsl.eval.ir.terms import Declared, Field, File, Instance, Reference, terms_reached
+from calcdsl.eval.ir.terms import Declared, Field, File, Reference, terms_reached
 
 _BORROWED_PREFIX = "A."
 
@@ -61,7 +61,8 @@ class Outline:
     def fill(self, program: Program) -> None:
         """Every statement must be checked."""
         self._main = program.main
-        reached = self._reached(program)
+        self._note_uses(program)
+        reached = relied_on_by(program) if program.main.uses else set()
         quantities = (quantity for module in program.modules for quantity in module.quantities.values())
         self._named_cells = {q.term for q in quantities if row_read_by(q) and not q.options.hidden}
         for statement in program.main.body:
@@ -73,18 +74,12 @@ class Outline:
                 for statement in own:
                     self._place(statement)
 
-    def _reached(self, program: Program) -> set[Declared]:
-        own = [step for step in (*program.steps, *program.shown) if step.module is program.main]
-        steps = ancestors([*own, *program.displayed])
-        statements: set[Declared] = {step.parent or step for step in steps}
-        for formula, term in terms_reached(step.term for step in steps):
+    def _note_uses(self, program: Program) -> None:
+        for formula, term in terms_reached(step.term for step in own_steps(program)):
             if isinstance(term, Reference) and term is not formula and not formula.calls(LOOKUP):
                 self.in_formulas.add(term.target)
             elif isinstance(term, Field):
                 self.cells[owner_of(term)].append(term)
-            elif isinstance(term, Instance):
-                statements.add(term.target)
-        return statements
 
     def unnamed_cells(self, row: s.Quantity) -> dict[str, Field]:
         """Those that formulas read directly; a cell with a name of its own is listed under that name."""

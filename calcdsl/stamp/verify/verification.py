@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from calcdsl._version import __version__
-from calcdsl.diagnostics import Problem
+from calcdsl.diagnostics import Problem, errors_in
 from calcdsl.eval.compiler import compile_sheet
 from calcdsl.eval.outcome import Outcome, run
 from calcdsl.fingerprint import fingerprint
@@ -109,7 +109,7 @@ def _recompute(verification: Verification) -> Outcome | None:
     except Problem as problem:
         faults.append(f"the attached sources cannot be read: {problem.message}")
         return None
-    for error in (diagnostic for diagnostic in outcome.diagnostics if diagnostic.severity == "error"):
+    for error in errors_in(outcome.diagnostics):
         faults.append(f"the attached sources have an error: {error.file}:{error.line}: {error.message}")
     if faults:
         return None

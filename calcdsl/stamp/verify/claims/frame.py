@@ -7,6 +7,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from calcdsl.eval.ir.statements import Figure, Plot
 from calcdsl.stamp.entries import LOGO, MARGIN, NOTICE, STYLE, TITLE, VERDICT
 from calcdsl.stamp.format import WARNING
 from calcdsl.stamp.verify.claims.formulas import EQUALS
@@ -14,7 +15,6 @@ from calcdsl.stamp.verify.claims.patterns import Text, chain
 from calcdsl.stamp.verify.claims.recomputed import Recomputed
 from calcdsl.stamp.verify.glyphs import folded
 from calcdsl.stamp.verify.passages import Passage, quoted
-from calcdsl.syntax import nodes as n
 
 _LONG_WORD = 8
 """One so long may be broken anywhere."""
@@ -50,7 +50,7 @@ def foreign_text(
     """`repeated` is what the margins and the contents may say again: headings and the numbers of pages."""
     outcome, header = sheet.outcome, f"{_header(sheet)}; {sheet.main.path}"
     pictures = [passage for passage in frame if passage.is_picture and passage.key != LOGO]
-    if len(pictures) > sum(isinstance(each, n.Plot | n.Figure) for each in sheet.main.tree.statements):
+    if len(pictures) > sum(isinstance(each, Plot | Figure) for each in sheet.main.body):
         yield f"page {pictures[-1].page} has a picture that the sources do not give"
     sources = b" ".join(outcome.program.loader.files.values()).decode(errors="replace")
     sheets = " ".join(module.tree.source.text for module in outcome.program.modules)

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Literal, assert_never
+from typing import Literal
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.footnote import footnote_plugin
 
+from calcdsl.eval.ir.statements import Function, Heading, Link, Quantity, Statement, Word
 from calcdsl.stamp.format import NUMBERED, SECTION_NUMBER
 from calcdsl.stamp.verify.claims.formulas import Formulas
 from calcdsl.stamp.verify.claims.patterns import Pattern, chain, each_place, either, maybe, sign, words
-from calcdsl.syntax import nodes as n
+from calcdsl.stamp.verify.claims.recomputed import Recomputed, symbol
 
 Place = Literal["in turn", "anywhere", "optional"]
 """Where a passage must stand: after the one before it, on any page, or not at all."""
@@ -35,39 +36,29 @@ def cell(pattern: Pattern) -> Pattern:
     return chain(_EDGE, pattern, sign(r"(?=\t|\Z)"))
 
 
-def described(statement: n.Statement, formulas: Formulas) -> list[Pattern]:
+def described(statement: Statement, sheet: Recomputed) -> list[Pattern]:
     """Its description, label or caption, if it has one."""
-    parts = statement.words.parts if statement.words and statement.words.plain.strip() else ()
-    return (
-        [chain(*(words(p) if isinstance(p, str) else _inserted(p, formulas) for p in parts))] if parts else []
-    )
+    return [chain(*(_word(word, sheet) for word in statement.words))] if statement.description.strip() else []
 
 
-def _inserted(insert: n.Insert, formulas: Formulas) -> Pattern:
-    sheet, module = formulas.sheet, formulas.module
-    match insert:
-        case n.InlineMath():
-            return formulas.of(insert.value)
-        case n.LiveValue():
-            quantity = module.live_values[insert.span]
-            digits = min(q.options.digits or sheet.main.settings.digits for q in (quantity, *quantity.needs))
-            return sheet.value(sheet.outcome.values[quantity], quantity.type, digits)
-        case n.Reference():
-            is_section = isinstance(module.labels.get(insert.key.name), n.Heading)
-            return either(
-                sign(SECTION_NUMBER if is_section else NUMBERED),
-                formulas.of(insert.key),
-                words(insert.key.name),
-            )
-        case _:
-            assert_never(insert)
+def _word(word: Word, sheet: Recomputed) -> Pattern:
+    if isinstance(word, str):
+        return words(word)
+    if isinstance(word, Quantity):
+        digits = min(q.options.digits or sheet.main.settings.digits for q in (word, *word.needs))
+        return sheet.value(sheet.outcome.values[word], word.type, digits)
+    if not isinstance(word, Link):
+        return Formulas(sheet).of(word)
+    key, target = word.key.name, word.target
+    name = sheet.symbol(target) if isinstance(target, Quantity | Function) else symbol(key)
+    return either(sign(SECTION_NUMBER if isinstance(target, Heading) else NUMBERED), name, words(key))
 
 
-def markdown(text: n.Words, formulas: Formulas) -> Iterator[tuple[Pattern, Place]]:
+def markdown(text: Sequence[Word], sheet: Recomputed) -> Iterator[tuple[Pattern, Place]]:
     """The running text as one passage, and each row of its tables and each footnote as another."""
-    inserts = [_inserted(part, formulas) for part in text.parts if not isinstance(part, str)]
+    inserts = [_word(part, sheet) for part in text if not isinstance(part, str)]
     numbers = iter(range(len(inserts)))
-    source = "".join(part if isinstance(part, str) else f"\ue000{next(numbers)}\ue001" for part in text.parts)
+    source = "".join(part if isinstance(part, str) else f"\ue000{next(numbers)}\ue001" for part in text)
     open_parts: list[list[Pattern]] = [[]]
     for token in _MARKDOWN.parse(source):
         if token.type in ("tr_open", "footnote_reference_open"):

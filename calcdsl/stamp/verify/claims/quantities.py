@@ -5,9 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from calcdsl.eval.program import Quantity
-from calcdsl.eval.types import Type, brief, display_unit
-from calcdsl.eval.values.evaluator import Value
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.roots import ROOT_OF
+from calcdsl.eval.builtins.tables import FIRST
+from calcdsl.eval.ir.statements import Quantity
+from calcdsl.eval.ir.terms import Field, File, Reference
+from calcdsl.eval.ir.types import Type, brief, display_unit
+from calcdsl.eval.values.shapes import Value
 from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
 from calcdsl.stamp.verify.claims.patterns import (
     Pattern,
@@ -47,12 +51,11 @@ class Claim:
 
 def name_of(sheet: Recomputed, quantity: Quantity) -> tuple[Pattern, list[Pattern]]:
     """The symbol, or the expression that a table shows, and the description if there is one."""
-    formulas, statement = Formulas(sheet, quantity.module), quantity.statement
-    if quantity.module.quantities.get(quantity.name) is quantity:
-        return sheet.symbol(quantity), described(statement, formulas)
-    nodes = [node for node in n.expressions(statement) if node.span.text == quantity.name]
-    shown = either(*(formulas.result(node, to) for node in nodes for to in (None, *n.targets(statement))))
-    is_converted = len(quantity.needs) == 1 and all(isinstance(node, n.Name | n.Field) for node in nodes)
+    if quantity.is_named:
+        return sheet.symbol(quantity), described(quantity, sheet)
+    (node,), targets = quantity.written.values(), (None, *n.targets(quantity.syntax))
+    shown = either(*(Formulas(sheet).result(node, target) for target in targets))
+    is_converted = len(quantity.needs) == 1 and isinstance(node, Reference | Field)
     return shown, [maybe(*name_of(sheet, quantity.needs[0])[1])] if is_converted else []
 
 
@@ -62,7 +65,7 @@ def unit_cell(type_: Type, *more: Pattern) -> Pattern:
 
 
 def range_of(sheet: Recomputed, quantity: Quantity) -> list[Pattern]:
-    ends = sheet.outcome.tolerances.ranges.get(quantity, ()) if sheet.outcome.tolerances else ()
+    ends = sheet.outcome.range_of(quantity) or ()
     values = (sheet.value(end, quantity.type, quantity.options.digits) for end in ends)
     return [joined(values, _WORDS)] if ends else []
 
@@ -81,7 +84,7 @@ def _forms(
 
 
 def row_claim(sheet: Recomputed, quantity: Quantity, digits: int | None = None, head: str = "") -> Claim:
-    statement, type_, value = quantity.statement, quantity.type, sheet.outcome.values[quantity]
+    statement, type_, value = quantity.syntax, quantity.type, sheet.outcome.values[quantity]
     (name, own), digits = name_of(sheet, quantity), digits or quantity.options.digits
     own = [words(head)] if head else own
     more = sheet.tolerance(quantity) or maybe(EQUALS, sheet.value(value, type_, digits))
@@ -90,7 +93,7 @@ def row_claim(sheet: Recomputed, quantity: Quantity, digits: int | None = None, 
         forms.append([cell(sheet.value(value, type_))])
     extras = []
     if isinstance(statement, n.Definition) and quantity.is_input:
-        typed = Formulas(sheet, quantity.module).result(statement.value, statement.target)
+        typed = Formulas(sheet).result(quantity.formulas[0], statement.target)
         if quantity in sheet.outcome.settings:
             extras.append(chain(_WORDS, typed, sign(r"\)")))
         else:
@@ -108,23 +111,24 @@ def row_claim(sheet: Recomputed, quantity: Quantity, digits: int | None = None, 
     )
 
 
-def definition_claims(formulas: Formulas, statement: n.Definition) -> Iterator[Claim]:
-    sheet, quantity, node = formulas.sheet, formulas.module.quantities[statement.name.name], statement.value
+def definition_claims(formulas: Formulas, quantity: Quantity) -> Iterator[Claim]:
+    sheet, node, target = formulas.sheet, quantity.formulas[0], next(iter(n.targets(quantity.syntax)), None)
     claim, kind, (name, own) = row_claim(sheet, quantity), quantity.type.kind, name_of(sheet, quantity)
-    is_optional, way = quantity.options.hidden, sheet.way_of(quantity)
-    if way == "file":
+    is_optional = quantity.options.hidden
+    is_read = isinstance(quantity.term, Field) or quantity.term.calls(LOOKUP, FIRST, ROOT_OF)
+    if isinstance(quantity.term, File):
         claim.forms, is_optional = [own], is_optional or not own
     elif not quantity.is_input:
-        formula = formulas.result(node, statement.target)
-        numbers = replace(formulas, parts=sheet.parts(quantity)).result(node, statement.target)
+        formula = formulas.result(node, target)
+        numbers = replace(formulas, parts=sheet.parts(quantity)).result(node, target)
         result = sheet.value(sheet.outcome.values[quantity], quantity.type, quantity.options.digits)
         # A note may say what is read or found, and a formula that is its own result is printed once.
-        worked = chain((maybe if way == "read" else chain)(EQUALS, formula), maybe(EQUALS, numbers))
+        worked = chain((maybe if is_read else chain)(EQUALS, formula), maybe(EQUALS, numbers))
         ending = chain() if kind == "table" else repeated(chain(EQUALS, result))
         equation = chain(name, either(chain(worked, ending), chain(EQUALS, both(formula, result))))
-        claim.forms = [[*own, equation], *(claim.forms if way == "read" else ())]
+        claim.forms = [[*own, equation], *(claim.forms if is_read else ())]
         claim.notes = lambda: _notes(sheet, quantity)
-        is_optional |= way == "read" and kind == "row" and not own  # its cells may tell all about it
+        is_optional |= is_read and kind == "row" and not own  # its cells may tell all about it
     yield replace(claim, place="optional") if is_optional else claim
     for column, value, type_ in sheet.cells(quantity):
         owned = chain(maybe(name, sign(r"\.")), symbol(column))

@@ -1,4 +1,4 @@
-"""Recomputed values and the sheet's symbols, as patterns. Only this module reads terms."""
+"""Recomputed values and the sheet's symbols, as patterns."""
 
 import posixpath
 from collections.abc import Iterator
@@ -6,20 +6,27 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
-from typing import Literal
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Span
-from calcdsl.eval.dimensions.literals import unit_of
-from calcdsl.eval.file_table import FileTable
+from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
+from calcdsl.eval.builtins.lists import INDEX
+from calcdsl.eval.builtins.logic import band
+from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.roots import ROOT_OF
+from calcdsl.eval.builtins.tables import FIRST
+from calcdsl.eval.ir import terms as t
+from calcdsl.eval.ir.file_table import FileTable
+from calcdsl.eval.ir.program import Step
+from calcdsl.eval.ir.statements import Criterion, Function, Quantity
+from calcdsl.eval.ir.terms import Term, terms_reached
+from calcdsl.eval.ir.types import NUMBER, Type, display_unit
 from calcdsl.eval.outcome import Outcome
-from calcdsl.eval.program import Criterion, Function, Instance, Quantity, ancestors, terms_reached
-from calcdsl.eval.terms import Term, substitute
-from calcdsl.eval.types import NUMBER, Type, display_unit
-from calcdsl.eval.values.conditions import band
-from calcdsl.eval.values.evaluator import Effort, Evaluator, Value
-from calcdsl.eval.verdicts.checks import outcome_of
+from calcdsl.eval.run.checks import outcome_of
+from calcdsl.eval.values.evaluator import Evaluator, Values
+from calcdsl.eval.values.monitor import Effort
+from calcdsl.eval.values.shapes import Value
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
 from calcdsl.stamp.format import DECISIVE_WORDS, VERDICT_KEYS
@@ -38,12 +45,11 @@ from calcdsl.stamp.verify.claims.patterns import (
     sign,
     words,
 )
-from calcdsl.syntax import nodes as n
 from calcdsl.syntax.spelling import symbol_parts
-from calcdsl.units.dimension import RATE
 from calcdsl.units.unit import ONE, Unit
 
 _MOST_PARTS = 20_000
+_NOTED = (LOOKUP, FIRST, INDEX, ROOT_OF, INTERP, INTERP2)
 _QUOTE = sign('["„“”]?')
 _BETWEEN_NUMBERS = sign(r"[-+−·×/^(⟦⟧)\[\],;|∑√⌈⌉⌊⌋{]|_⟦[^⟧]*⟧|[^\W\d_]+|\.(?![0-9])")
 
@@ -62,22 +68,16 @@ class Recomputed:
         modules, said = outcome.program.modules, [*DECISIVE_WORDS.values(), language.words]
         self.verdicts = {each[key] for each in said for key in VERDICT_KEYS}
         self.files: list[FileTable] = [
-            term.data for _, term in terms_reached(step.term for step in self._steps) if term.op == "file"
+            term.table
+            for _, term in terms_reached(step.term for step in self._steps)
+            if isinstance(term, t.File)
         ]
         paths = (posixpath.splitext(from_folder_of(self.main.path, module.path))[0] for module in modules)
         self.sheet_name = either(*map(words, [*paths, *self.main.uses]))
 
     @property
-    def _steps(self) -> list[Quantity | Criterion]:
+    def _steps(self) -> list[Step]:
         return [*self.outcome.program.steps, *self.outcome.program.shown]
-
-    def relied_on(self) -> set[n.Statement]:
-        """The statements, those of used sheets too, that the sheet's own need."""
-        own = [step for step in self._steps if step.module is self.main]
-        steps = ancestors([*own, *self.main.live_values.values(), *self.outcome.program.exhibited])
-        terms = (term for _, term in terms_reached(step.term for step in steps))
-        called = {term.data.function.statement for term in terms if isinstance(term.data, Instance)}
-        return called | {step.statement for step in steps}
 
     def spellings(self, key: str) -> set[str]:
         today = self.language.words.get(key) or self.language.compose[key]
@@ -97,7 +97,7 @@ class Recomputed:
 
     def amount(self, value: Value, type_: Type, digits: int | None = None) -> Amount:
         """`digits` are those of an option. A table keeps no more than three for its small values."""
-        slack = self._noise * abs(value) + self._residues[type_.dimension]
+        slack = self._noise * abs(value) + self._residues[type_.number.dimension]
         least = 15 if digits == 0 else min(3, digits or self.main.settings.digits)
         return Amount(value, display_unit(type_), least, NOISE * abs(value) if digits == 0 else slack)
 
@@ -130,10 +130,6 @@ class Recomputed:
         for name, type_ in row.type.columns if row.type.kind == "row" else ():
             yield name, self.outcome.values[row].as_table().column(name)[0, 0], type_
 
-    def way_of(self, quantity: Quantity) -> Literal["file", "read", "computed"]:
-        is_read = quantity.term.op in ("cell", "column", "lookup", "first", "root_of")
-        return "file" if quantity.term.op == "file" else "read" if is_read else "computed"
-
     def nominal_parts(self, criterion: Criterion) -> "Parts":
         return self.parts(criterion, element=outcome_of(criterion, self.outcome.nominal, None).governing)
 
@@ -143,25 +139,18 @@ class Recomputed:
         factor = Fraction(0.001 ** float(length - mass)) if system == "N-mm" else Fraction(1)
         return Unit("", factor) if system != "units" and (length or mass) else None
 
-    def typed(self, node: n.Number, put_in: bool = False) -> Pattern:
-        unit = unit_of(node.unit) if node.unit else ONE
-        return measure(Amount(unit.to_si(float(node.digits)), unit), self.bare(unit) if put_in else None)
+    def typed(self, number: t.Literal, put_in: bool = False) -> Pattern:
+        unit = number.unit
+        return measure(Amount(unit.to_si(float(number.digits)), unit), self.bare(unit) if put_in else None)
 
-    def typed_list(self, node: n.Items) -> Pattern:
-        numbers = [item for item in node.items if isinstance(item, n.Number)]
-        units = [unit_of(number.unit) if number.unit else ONE for number in numbers]
-        values = [unit.to_si(float(number.digits)) for number, unit in zip(numbers, units, strict=True)]
-        return (
-            measures(Amount(np.array(values), units[0])) if len(numbers) == len(node.items) > 0 else either()
-        )
+    def typed_list(self, items: t.Args) -> Pattern:
+        numbers = [item for item in items if isinstance(item, t.Literal) and item.digits]
+        values = np.array([number.unit.to_si(float(number.digits)) for number in numbers])
+        return measures(Amount(values, numbers[0].unit)) if len(numbers) == len(items) else either()
 
     def tolerance(self, quantity: Quantity) -> Pattern | None:
         width = (self.outcome.settings.get(quantity) or quantity).tolerance
-        return width and chain(sign("±"), self.value(width.term.data.value, width.term.type, 0))
-
-    def turning(self, target: n.UnitText | None) -> str:
-        unit = unit_of(target) if target else ONE
-        return "" if unit.dimension != RATE else "*" if unit.turns else "/"
+        return chain(sign("±"), self.value(width.value, width.type, 0)) if width else None
 
     def share(self, share: float, slack: float = 0.0) -> Pattern:
         amount = Amount(
@@ -171,8 +160,8 @@ class Recomputed:
 
     def parts(
         self,
-        step: Quantity | Criterion,
-        values: dict[Quantity, Value] | None = None,
+        step: Step,
+        values: Values | None = None,
         element: int | None = None,
     ) -> "Parts":
         return Parts(self, step, Evaluator(values or self.outcome.values, self.effort), element)
@@ -183,44 +172,42 @@ class Parts:
     """The value of each part of a formula, by its place in the source. A function's has one for each call."""
 
     _sheet: Recomputed
-    _step: Quantity | Criterion
+    _step: Step
     _evaluator: Evaluator
     element: int | None
     """Of each list, if one is meant."""
     _known: dict[Span, list[tuple[Term, Value]]] = field(default_factory=dict)
-    _workings: dict[Span | None, Pattern] = field(default_factory=dict)
+    _arithmetic: dict[Span | None, Pattern] = field(default_factory=dict)
 
     def _within(self, term: Term) -> Iterator[tuple[Term, Value]]:
-        for part in term.walk():
+        for part in (part for part in term.walk() if part.type.kind != "function"):
             with suppress(Problem), np.errstate(all="ignore"):  # in a branch that is not taken
                 yield part, self._evaluator.value(part)
-            if part.op == "apply":
-                yield from self._within(substitute(part.data.body, part.args))
+            if isinstance(part, t.Apply):
+                yield from self._within(t.written_out(part, part.args[1:]))
 
-    def _at(self, node: n.Expr) -> list[tuple[Term, Value]]:
-        """A term may have the place of the brackets around it, or not."""
+    def _at(self, node: Term) -> list[tuple[Term, Value]]:
+        """A written term has the place of its checked copy."""
         for part, value in () if self._known else islice(self._within(self._step.term), _MOST_PARTS):
             self._known.setdefault(part.span, []).append((part, value))
         known, at = self._known.get(node.span, []), self.element
-        if not known and (isinstance(node, n.Group) or (isinstance(node, n.Unary) and node.operator == "+")):
-            return self._at(n.children(node)[0])
         return [*((p, v[at, 0]) for p, v in known if at is not None and np.ndim(v) and at < len(v)), *known]
 
-    def lengths_at(self, node: n.Expr) -> set[int]:
+    def lengths_at(self, node: Term) -> set[int]:
         return {len(value) for _, value in self._at(node) if np.ndim(value)}
 
-    def neighbours(self, point: n.Expr, axis: n.Expr) -> set[int]:
+    def neighbours(self, point: Term, axis: Term) -> set[int]:
         """The positions after which an interpolation's point lies on its axis."""
         sides = (
             np.sign(xs[:, 0] - x) for x in self.values_at(point) for _, xs in self._at(axis) if np.ndim(xs)
         )
         return {int(at) for side in sides for at in np.flatnonzero(side[:-1] != side[1:])}
 
-    def values_at(self, node: n.Expr) -> list[Value]:
+    def values_at(self, node: Term) -> list[Value]:
         """The single ones."""
         return [value for part, value in self._at(node) if not (np.ndim(value) or part.type.columns)]
 
-    def value_at(self, node: n.Expr) -> Pattern:
+    def value_at(self, node: Term) -> Pattern:
         digits = self._step.options.digits
         return either(*(self._sheet.value(value, part.type, digits, True) for part, value in self._at(node)))
 
@@ -229,20 +216,20 @@ class Parts:
         value, centre, _ = self._step.term.args
         middle, allowed = self._evaluator.value(centre), band(self._evaluator, self._step.term)[2]
         ends = (np.ravel(middle + side * allowed) for side in (-1, 1))
-        type_, at = (value if centre.type.zero else centre).type, self.element or 0
+        type_, at = (value if centre.type.number.zero else centre).type, self.element or 0
         return [
             self._sheet.value(end[min(at, len(end) - 1)], type_, self._step.options.digits) for end in ends
         ]
 
-    def working(self, node: n.Expr | None = None) -> Pattern:
+    def arithmetic(self, node: Term | None = None) -> Pattern:
         """Any arithmetic with the numbers in a part, for one that is written out in a way of its own."""
-        if (span := node.span if node else None) not in self._workings:
-            self._workings[span] = repeated(
+        if (span := node.span if node else None) not in self._arithmetic:
+            self._arithmetic[span] = repeated(
                 either(_BETWEEN_NUMBERS, self._sheet.sheet_name, *self._numbers(node))
             )
-        return self._workings[span]
+        return self._arithmetic[span]
 
-    def _numbers(self, node: n.Expr | None) -> list[Pattern]:
+    def _numbers(self, node: Term | None) -> list[Pattern]:
         sheet, numbers = self._sheet, []
         roots = [part for part, _ in self._at(node)] if node else []
         roots = roots or [self._step.term]
@@ -261,7 +248,5 @@ class Parts:
     def quotations(self) -> list[Pattern]:
         """For notes that tell which branch, row or root was taken. The conditions in them need not hold."""
         terms = (term for _, term in terms_reached([self._step.term]))
-        is_told = any(
-            term.op in ("if", "lookup", "first", "index", "root_of", "interp", "interp2") for term in terms
-        )
-        return [self.working(), sign(r"=\s*0(?![0-9]|[.,][0-9])|[=≠<>≤≥]")] if is_told else []
+        is_told = any(isinstance(term, t.If) or term.calls(*_NOTED) for term in terms)
+        return [self.arithmetic(), sign(r"=\s*0(?![0-9]|[.,][0-9])|[=≠<>≤≥]")] if is_told else []

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calcdsl.eval.program import CasesExhibit, Quantity, ShowExhibit
-from calcdsl.eval.types import Type, display_unit
-from calcdsl.eval.values.evaluator import Value
-from calcdsl.eval.verdicts.cases import ERROR, ROW_VERDICTS, CaseRun
-from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
+from calcdsl.eval.ir.statements import Cases, Quantity, Show
+from calcdsl.eval.ir.types import Type, display_unit
+from calcdsl.eval.run.cases import ERROR, ROW_VERDICTS, CaseRun
+from calcdsl.eval.values.shapes import Value
+from calcdsl.stamp.verify.claims.formulas import EQUALS
 from calcdsl.stamp.verify.claims.patterns import Pattern, Text, chain, either, measure, sign, units_at, words
 from calcdsl.stamp.verify.claims.prose import CAPTION, described, whole
 from calcdsl.stamp.verify.claims.quantities import DASH, Claim, name_of, row_claim
@@ -48,7 +48,7 @@ class _Column:
         if self.type.kind != "number":
             return sheet.word_value(value)
         number = measure(sheet.amount(value, self.type, self.digits), self.unit)
-        return either(number, typed) if self.typed and not self.type.unit else number
+        return either(number, typed) if self.typed and not self.type.number.unit else number
 
 
 def _of_table(
@@ -74,23 +74,22 @@ def _of_quantity(sheet: Recomputed, quantity: Quantity, values: Value, digits: i
     return _Column(_head(sheet, quantity), values, quantity.type, own)
 
 
-def table_claims(
-    formulas: Formulas, statement: n.Statement, exhibit: ShowExhibit | CasesExhibit
-) -> Iterator[Claim]:
-    sheet, options, values = formulas.sheet, exhibit.options, formulas.sheet.outcome.values
-    run, heads = sheet.outcome.cases.get(statement), [head.value for head in options.heads]
-    if isinstance(exhibit, CasesExhibit) and run:
+def table_claims(sheet: Recomputed, exhibit: Show | Cases) -> Iterator[Claim]:
+    options, values = exhibit.options, sheet.outcome.values
+    run, heads = None, [head.value for head in options.heads]
+    if isinstance(exhibit, Cases):
+        run = sheet.outcome.cases[exhibit]
         first, columns = exhibit.table, list(_of_table(sheet, exhibit.table, options.columns, None))
         columns += [_of_quantity(sheet, q, run.results[q], options.digits) for q in exhibit.shown]
-    elif isinstance(exhibit, ShowExhibit) and (first := exhibit.values[0]).type.columns:
+    elif (first := exhibit.values[0]).type.columns:
         columns = list(_of_table(sheet, first, options.columns, options.digits))
-    elif isinstance(exhibit, ShowExhibit):
+    else:
         lists = (q for q in exhibit.values if q.type.is_list)
         columns = [_of_quantity(sheet, q, values[q][:, 0], options.digits) for q in lists]
-    what, own = f"the table of line {statement.span.line}", described(statement, formulas)
-    notes = [name_of(sheet, first)[0], *(_notes(formulas, first, run) if run else ())]
+    what, own = f"the table of line {exhibit.span.line}", described(exhibit, sheet)
+    notes = [name_of(sheet, first)[0], *(_notes(sheet, first, run) if run else ())]
     yield Claim(f"the caption of {what}", [[CAPTION, *own]], notes=lambda: notes)
-    if isinstance(exhibit, ShowExhibit) and not columns:
+    if isinstance(exhibit, Show) and not columns:
         for quantity, head in zip(exhibit.values, heads or [""] * len(exhibit.values), strict=True):
             yield row_claim(sheet, quantity, options.digits, head)
         return
@@ -114,14 +113,14 @@ def table_claims(
             sheet.word("pass" if passed == run.count else "fail"),
             *([] if share is None else [sheet.share(share)]),
         ]
-        yield Claim(f"the summary of {what}", [form], "anywhere", statement.words)
+        yield Claim(f"the summary of {what}", [form], "anywhere", exhibit.syntax.words)
 
 
-def _notes(formulas: Formulas, table: Quantity, run: CaseRun) -> Iterator[Pattern]:
-    sheet, failing = formulas.sheet, np.flatnonzero(verdicts := run.verdicts)[:_MOST_NOTED]
+def _notes(sheet: Recomputed, table: Quantity, run: CaseRun) -> Iterator[Pattern]:
+    failing = np.flatnonzero(verdicts := run.verdicts)[:_MOST_NOTED]
     yield from (sheet.count(row + 1) for row in (run.governing, *failing) if row is not None)
     for check in run.failed:
-        yield from described(check.statement, formulas) or [words(check.label)]
+        yield from described(check, sheet) or [words(check.label)]
     for row in failing[verdicts[failing] == ERROR]:
         yield from map(words, re.findall(r"[0-9]+|[^\w\s]|_", run.faults.problem(row).message))
     for name, type_ in table.type.columns:
