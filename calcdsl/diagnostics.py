@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
@@ -73,6 +73,11 @@ class Diagnostic:
     """Texts that could each replace the marked columns."""
     related: tuple["Diagnostic", ...] = ()
     """Further places: the operands of a mismatch, the call that led into a function."""
+    code: str = ""
+    """Of a warning, also where it has become a note or an error."""
+    accepted: str = ""
+    """The reason that `@accept` gives for it."""
+    _slots: tuple[tuple[str, str], ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def _at(
@@ -98,6 +103,10 @@ class Diagnostic:
 class Problem(Exception):
     """Bad input. Code that does not know the place leaves `span` out, and its caller supplies one."""
 
+    code = ""
+    slots: tuple[tuple[str, str], ...] = ()
+    """`warning_codes.warning` sets these two."""
+
     def __init__(
         self,
         message: str,
@@ -114,12 +123,14 @@ class Problem(Exception):
         self.fixes = tuple(fixes)
         self.related = list(related)
 
-    def diagnostic(self, fallback: Span | str, severity: Severity = "error") -> Diagnostic:
+    def diagnostic(self, fallback: Span | str, severity: Severity | None = None) -> Diagnostic:
         """`fallback` is the place, or just the file's name, for a problem that has no span."""
-        place = self.span or fallback
+        place, severity = self.span or fallback, severity or ("warning" if self.code else "error")
         if isinstance(place, str):
-            return Diagnostic(severity, self.message, self.hint, place)
-        return Diagnostic._at(place, severity, self.message, self.hint, self.fixes, self.related)
+            made = Diagnostic(severity, self.message, self.hint, place)
+        else:
+            made = Diagnostic._at(place, severity, self.message, self.hint, self.fixes, self.related)
+        return replace(made, code=self.code, _slots=self.slots) if self.code else made
 
 
 def defect(cause: Exception | str = "") -> Problem:

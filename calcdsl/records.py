@@ -78,9 +78,10 @@ def outcome_json(outcome: Outcome) -> dict[str, Any]:
 
 
 def diagnostic_json(diagnostic: Diagnostic) -> dict[str, Any]:
-    return {
+    always = {
         name: getattr(diagnostic, name) for name in ("severity", "message", "hint", "file", "line", "column")
     }
+    return always | {name: text for name in ("code", "accepted") if (text := getattr(diagnostic, name))}
 
 
 def _plain(value: Any) -> Any:

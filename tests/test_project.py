@@ -11,7 +11,7 @@ from calcdsl.units.turning import Turning
 
 LAYERS = [
     {"_version", "collector", "diagnostics", "limits", "plain_text"},
-    {"language", "units", "files"},
+    {"language", "warning_codes", "units", "files"},
     {"syntax", "fingerprint"},
     {"eval"},
     {"records"},
@@ -87,7 +87,7 @@ def test_no_import_goes_in_a_circle():
     assert graph.keys() == set(graphlib.TopologicalSorter(graph).static_order())
 
 
-STAGES = "settings ir turning values builtins check compiler overrides run outcome"
+STAGES = "settings ir turning values builtins check compiler overrides run acceptance outcome"
 
 
 def test_the_stages_of_the_core_import_backwards():

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from calcdsl.api.errors import SheetError
 from calcdsl.diagnostics import Diagnostic, Problem, nearest, suggestion
+from calcdsl.eval.acceptance import settled
 from calcdsl.eval.ir.file_table import FileTable, load_table
 from calcdsl.eval.ir.program import Program, dependents, has_keyword
 from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.types import TEXT, TRUTH, type_of_unit
-from calcdsl.eval.outcome import Outcome, in_reading_order, with_settings
+from calcdsl.eval.outcome import Outcome, with_settings
 from calcdsl.eval.run.case_columns import CaseColumn, columns_of
 from calcdsl.eval.run.cases import ERROR, ROW_VERDICTS, CaseRun, run_cases
 from calcdsl.eval.run.frames import one_case
@@ -64,7 +65,7 @@ class Cases:
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """The warnings and notes about the sheet and the columns."""
-        return tuple(in_reading_order(self._outcome.diagnostics))
+        return tuple(self._outcome.diagnostics)
 
     def error(self, row: int) -> Diagnostic | None:
         """The error of a row, counted from 0, if it has one."""
@@ -92,12 +93,13 @@ def cases_of(
     show: Iterable[str] | None,
     overrides: Mapping[str, str],
     worksheet: str | None,
+    strict: bool,
 ) -> Cases:
-    outcome, _ = with_settings(program, overrides)
+    outcome, _ = with_settings(program, overrides, strict)
     name = program.main.tree.source.name
     try:
         if outcome.has_errors:
-            raise SheetError(in_reading_order(outcome.diagnostics))
+            raise SheetError(settled(outcome.diagnostics, program, strict))
         shown = _shown(program, show)
         file = None
         if isinstance(table, Mapping):
@@ -120,13 +122,14 @@ def cases_of(
         run = run_cases(program, nominal, tolerances, columns, shown, effort, scored=False)
     except Problem as problem:
         raise SheetError([*outcome.diagnostics, problem.diagnostic(name)]) from None
-    outcome.diagnostics += [
-        warning.diagnostic(name, "warning") for warning in (*nominal.warnings, *run.warnings)
-    ]
+    outcome.diagnostics += [warning.diagnostic(name) for warning in (*nominal.warnings, *run.warnings)]
     if any(has_keyword(step, "check") for step in dependents(steps, tolerances)):
         message = "the results are nominal, and each verdict is that of the row's worst case"
         hint = "`calcdsl check --set …` shows the worst case of one row"
         outcome.diagnostics.append(Diagnostic("note", message, hint, program.main.tree.source.name))
+    outcome.diagnostics = settled(outcome.diagnostics, program, strict)
+    if outcome.has_errors:
+        raise SheetError(outcome.diagnostics)
     return Cases(run, file, outcome)
 
 

@@ -8,7 +8,8 @@ from types import MappingProxyType
 from typing import Any
 
 from calcdsl.api.errors import SheetError
-from calcdsl.diagnostics import Diagnostic, Problem
+from calcdsl.diagnostics import Diagnostic, Problem, errors_in
+from calcdsl.eval.acceptance import settled
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.run.cases import Verdict
 from calcdsl.records import Check, Quantity, checks_of, outcome_json, quantities_of
@@ -66,7 +67,7 @@ class Result:
         """The report with its sources and results attached.
 
         What only the PDF falls short in, such as a character that no font has, goes to `on_warning`,
-        or else to Python's `warnings`.
+        or else to Python's `warnings`. In a strict sheet it is an error.
 
         Raises `SheetError` if the sheet has an error, or WeasyPrint's system libraries are missing.
         """
@@ -76,7 +77,11 @@ class Result:
             from calcdsl.stamp.write.writing import stamped_pdf
 
             content = stamped_pdf(self._outcome, lang, shortfalls := Shortfalls())
-        for warning in warnings_of(shortfalls, self._outcome.program):
+        program = self._outcome.program
+        found = settled(warnings_of(shortfalls, program), program, self._outcome.is_strict)
+        if errors_in(found):
+            raise SheetError(found)
+        for warning in (each for each in found if not each.accepted):
             if on_warning:
                 on_warning(warning)
             else:

@@ -1,4 +1,4 @@
-"""The arguments that several commands take: sheets and `--set`."""
+"""The arguments that several commands take: sheets, `--set` and `--strict`."""
 
 import argparse
 import os
@@ -22,6 +22,10 @@ def add_set(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help='give an input another value, such as --set "d=13 mm"; may be repeated',
     )
+
+
+def add_strict(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--strict", action="store_true", help="a warning that is not accepted is an error")
 
 
 def overrides_of(settings: Iterable[str]) -> dict[str, str]:

@@ -3,7 +3,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from calcdsl.cli.arguments import add_set, add_sheets, find_sheets, overrides_of
+from calcdsl.cli.arguments import add_set, add_sheets, add_strict, find_sheets, overrides_of
 from calcdsl.cli.each_sheet import STATUS, Done, for_each_sheet
 from calcdsl.cli.terminal import has_colour
 from calcdsl.diagnostics import Problem
@@ -33,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", type=_formats, default=_FORMATS, metavar="html,pdf", help="default: both")
     parser.add_argument("--lang", choices=languages(), help="the report's language (default: the sheet's)")
     add_set(parser)
+    add_strict(parser)
     parser.epilog = (
         "A failing sheet still gets its report. A sheet with an error leaves the old one as it was."
     )
@@ -55,7 +56,7 @@ def _build(arguments: argparse.Namespace, overrides: dict[str, str], colour: boo
     from calcdsl.cli.summary import check_lines, verdict_line
     from calcdsl.files.writing import write_all_atomically
 
-    result, lang = load(sheet).evaluate(overrides), arguments.lang
+    result, lang = load(sheet, strict=arguments.strict).evaluate(overrides), arguments.lang
     if result.verdict == "error":
         return Done(2, f"{verdict_line(result, colour)}; no report was written", result.diagnostics)
     diagnostics = list(result.diagnostics)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calcdsl.cli.arguments import add_set, overrides_of
+from calcdsl.cli.arguments import add_set, add_strict, overrides_of
 from calcdsl.cli.terminal import print_diagnostics
 from calcdsl.diagnostics import Problem
 from calcdsl.plain_text import heading, printable
@@ -28,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=_FORMATS, help="default: by the ending of FILE, else csv")
     parser.add_argument("--worksheet", metavar="NAME", help="which worksheet of a workbook to read")
     add_set(parser)
+    add_strict(parser)
     parser.epilog = "Example: calcdsl cases yoke.calc fleet.csv --show k_1,k_2 -o results.xlsx"
 
 
@@ -46,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     if output and os.path.realpath(output) in map(os.path.realpath, (arguments.table, arguments.sheet)):
         raise Problem(f"the results would replace `{output}`", "give `-o` another file")
     show = [name.strip() for name in arguments.show.split(",")] if arguments.show else None
-    cases = load(arguments.sheet).cases(
+    cases = load(arguments.sheet, strict=arguments.strict).cases(
         arguments.table, show=show, overrides=overrides_of(arguments.set), worksheet=arguments.worksheet
     )
     data = _encoded(cases, form)

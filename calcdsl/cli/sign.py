@@ -146,6 +146,7 @@ def _request(arguments: argparse.Namespace) -> "Request":
 
 
 def _fit_to_sign(path: Path, request: "Request", force: bool) -> tuple[bytes, "Manifest"]:
+    from calcdsl.cli.summary import reservations
     from calcdsl.cli.verify import page_notes, verified
     from calcdsl.language import language
     from calcdsl.stamp.pdf_file import read_pdf_bytes
@@ -164,6 +165,9 @@ def _fit_to_sign(path: Path, request: "Request", force: bool) -> tuple[bytes, "M
                 f"{signature.signer} has already signed it as {request.role}", "choose another role"
             )
     place_for(request, content, found.manifest)
+    if found.outcome and (beside := reservations(found.outcome, colour=False)):
+        word = language(found.manifest.lang).words[found.outcome.verdict]
+        print(f"{printable(str(path))}: note: its verdict is {word}{beside}", file=sys.stderr)
     for note in page_notes(found):
         print(printable(f"{path}: note: {note}"), file=sys.stderr)
     return content, found.manifest

@@ -2,6 +2,7 @@
 
 from calcdsl.api.result import Result
 from calcdsl.diagnostics import errors_in
+from calcdsl.eval.outcome import Outcome
 from calcdsl.language import language
 from calcdsl.plain_text import abridged, counted, printable, styled
 from calcdsl.records import Check
@@ -22,7 +23,17 @@ def verdict_line(result: Result, colour: bool, lang: str | None = None) -> str:
     }
     details = ", ".join(_tally(passed, noun, result.verdict) for noun, passed in passes.items() if passed)
     word = language(lang or outcome.program.main.settings.lang).words[result.verdict]
-    return f"{name}: {styled(word, _STYLES[result.verdict], colour)}{details and f' ({details})'}"
+    verdict = styled(word, _STYLES[result.verdict], colour)
+    return f"{name}: {verdict}{details and f' ({details})'}{reservations(outcome, colour)}"
+
+
+def reservations(outcome: Outcome, colour: bool) -> str:
+    """What must be said in one breath with the verdict."""
+    accepted = sum(bool(diagnostic.accepted) for diagnostic in outcome.diagnostics)
+    said = [counted(len(outcome.warnings), "warning")] if outcome.warnings else []
+    said += [counted(accepted, "accepted warning")] if accepted else []
+    said += (f"the used sheet {printable(sheet)} fails" for sheet in outcome.failing_sheets)
+    return "".join(f"; {styled(words, 'yellow', colour)}" for words in said)
 
 
 def _tally(passed: list[bool], noun: str, verdict: str) -> str:

@@ -45,6 +45,7 @@ def format_diagnostic(diagnostic: Diagnostic, colour: bool = False) -> str:
     style = _SEVERITIES[diagnostic.severity]
     severity = styled(f"{diagnostic.severity}:", style, colour)
     lines = [f"{styled(place(diagnostic), 'bold', colour)}{severity} {printable(diagnostic.message)}"]
+    lines[0] += styled(f" [{diagnostic.code}]", "dim", colour) if diagnostic.code else ""
     if diagnostic.source_line:
         lines += _excerpt(diagnostic, style, colour)
     last = diagnostic

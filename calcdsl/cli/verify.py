@@ -96,17 +96,19 @@ def _verify(path: Path, arguments: argparse.Namespace) -> int:
 
 
 def _headline(verification: "Verification", holds: bool, colour: bool) -> str:
+    from calcdsl.cli.summary import reservations
     from calcdsl.language import language
 
     if not holds or not verification.outcome:
         return styled("NOT VERIFIED", "red", colour)
     verdict = verification.outcome.verdict
     word = language(verification.manifest.lang).words[verdict]
-    draft = "; it is a draft" * (verification.outcome.program.main.settings.status == "draft")
+    beside = "; it is a draft" * (verification.outcome.program.main.settings.status == "draft")
+    beside += reservations(verification.outcome, colour)
     if verdict == "fail":
-        return f"verified; the report is authentic, and its verdict is {styled(word, 'red', colour)}{draft}"
+        return f"verified; the report is authentic, and its verdict is {styled(word, 'red', colour)}{beside}"
     said = "it has no checks" if verdict == "none" else f"its verdict is {word}"
-    return f"{styled('verified', 'green', colour)}; {said}{draft}"
+    return f"{styled('verified', 'green', colour)}; {said}{beside}"
 
 
 def _sections(verification: "Verification") -> Iterator[tuple[str, list[str]]]:
@@ -163,7 +165,9 @@ def _against(reported: "Outcome", sheet: Path, colour: bool) -> int:
     program, name = compile_sheet(*open_project(sheet)), printable(str(sheet))
     # An input that the sheet no longer has shows in the comparison.
     today = evaluate(
-        program, {key: text for key, text in reported.overrides.items() if key in program.main.inputs}
+        program,
+        {key: text for key, text in reported.overrides.items() if key in program.main.inputs},
+        strict=False,
     )
     if today.has_errors:
         print(f"\n{name} has an error, and cannot be compared with the report")

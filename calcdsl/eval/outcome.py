@@ -1,13 +1,14 @@
 """One run of a sheet: its values, verdicts and diagnostics."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from calcdsl.diagnostics import Diagnostic, Problem, Severity, Span, errors_in
+from calcdsl.diagnostics import Diagnostic, Problem, Span, errors_in
+from calcdsl.eval.acceptance import settled
 from calcdsl.eval.ir.program import Program, ancestors, has_keyword
 from calcdsl.eval.ir.statements import Cases, Criterion, Plot, Quantity, Show, nested
 from calcdsl.eval.ir.terms import Literal
@@ -22,6 +23,8 @@ from calcdsl.eval.run.tolerance import Tolerances, analyse
 from calcdsl.eval.values.evaluator import Values
 from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value
+from calcdsl.fingerprint import from_folder_of
+from calcdsl.warning_codes import warning
 
 _SWEEP_POINTS = 201
 _MOST_ROW_WARNINGS = 20
@@ -36,6 +39,7 @@ class Sweep(NamedTuple):
 @dataclass(eq=False, repr=False)
 class Outcome:
     program: Program
+    is_strict: bool
     settings: dict[Quantity, Setting] = field(default_factory=dict)
     """The overridden inputs."""
     nominal: Frame = field(default_factory=lambda: Frame({}, {}, {}, []))
@@ -57,6 +61,17 @@ class Outcome:
     @property
     def has_errors(self) -> bool:
         return bool(errors_in(self.diagnostics))
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return [diagnostic for diagnostic in self.diagnostics if diagnostic.severity == "warning"]
+
+    @property
+    def failing_sheets(self) -> list[str]:
+        """The used sheets with a check that fails, accepted or not, from the sheet's own folder."""
+        files = {diagnostic.file for diagnostic in self.diagnostics if diagnostic.code == "used-check-fails"}
+        paths = (module.path for module in self.program.modules if module.tree.source.name in files)
+        return [from_folder_of(self.program.main.path, path) for path in paths]
 
     @property
     def input_tolerances(self) -> dict[Quantity, Literal]:
@@ -85,8 +100,8 @@ class Outcome:
             return "fail"
         return "pass" if self.judged("check") else "none"
 
-    def report(self, problem: Problem, place: Span | None = None, severity: Severity = "error") -> None:
-        self.diagnostics.append(problem.diagnostic(place or self.program.main.tree.source.name, severity))
+    def report(self, problem: Problem, place: Span | None = None) -> None:
+        self.diagnostics.append(problem.diagnostic(place or self.program.main.tree.source.name))
 
     @contextmanager
     def reporting(self, place: Span | None = None) -> Iterator[None]:
@@ -96,10 +111,13 @@ class Outcome:
             self.report(problem, place)
 
 
-def with_settings(program: Program, overrides: Mapping[str, str]) -> tuple[Outcome, set[Quantity]]:
+def with_settings(
+    program: Program, overrides: Mapping[str, str], strict: bool | None
+) -> tuple[Outcome, set[Quantity]]:
     """An outcome that is not yet evaluated, and the inputs whose new value was refused."""
-    outcome, refused = Outcome(program, diagnostics=list(program.diagnostics)), set()
-    main = program.main
+    main, refused = program.main, set()
+    is_strict = main.settings.is_strict if strict is None else strict
+    outcome = Outcome(program, is_strict, diagnostics=list(program.diagnostics))
     for name, text in overrides.items():
         did_not_compile = name in main.declared and not main.declared[name].is_checked
         if outcome.has_errors and (did_not_compile or not main.declared):
@@ -110,22 +128,23 @@ def with_settings(program: Program, overrides: Mapping[str, str]) -> tuple[Outco
             with outcome.reporting(quantity.term.span):
                 setting = outcome.settings[quantity] = read_setting(quantity, text)
                 refused.remove(quantity)
-                if warning := looks_like_per_cent(quantity, setting.term.type, setting.value):
-                    outcome.report(warning, quantity.term.span, "warning")
+                if doubt := looks_like_per_cent(quantity, setting.term.type, setting.value):
+                    outcome.report(doubt, quantity.term.span)
     return outcome, refused
 
 
-def run(program: Program, overrides: Mapping[str, str] | None = None) -> Outcome:
-    """Never raises for what is in the sheet or in `overrides`: see the outcome's diagnostics."""
-    outcome, refused = with_settings(program, overrides or {})
+def run(program: Program, overrides: Mapping[str, str] | None = None, strict: bool | None = None) -> Outcome:
+    """Never raises for what is in the sheet or in `overrides`: see the outcome's diagnostics.
+
+    `strict` is the sheet's own setting, unless it is given.
+    """
+    outcome, refused = with_settings(program, overrides or {}, strict)
     effort = Effort()
     steps = [step for step in (*program.steps, *program.shown) if step not in refused]
     steps = [step for step in steps if not (overrides and has_keyword(step, "expect"))]
     nominal = outcome.nominal = one_case(steps, {q: s.value for q, s in outcome.settings.items()}, effort)
-    for problem in nominal.failures.values():
+    for problem in (*nominal.failures.values(), *nominal.warnings):
         outcome.report(problem)
-    for problem in nominal.warnings:
-        outcome.report(problem, severity="warning")
     if outcome.input_tolerances and not outcome.has_errors:
         with outcome.reporting():
             outcome.tolerances = analyse(program.steps, nominal, outcome.input_tolerances, effort)
@@ -139,14 +158,8 @@ def run(program: Program, overrides: Mapping[str, str] | None = None) -> Outcome
                     outcome.cases[statement] = _cases(outcome, statement, effort)
                 elif sound and isinstance(statement, Plot) and statement.swept:
                     outcome.sweeps[statement] = _sweep(outcome, statement, statement.swept, effort)
-    outcome.diagnostics = in_reading_order(outcome.diagnostics)
+    outcome.diagnostics = settled(outcome.diagnostics, program, outcome.is_strict)
     return outcome
-
-
-def in_reading_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
-    """Each once: a fault in a function would otherwise come from each of its calls."""
-    once = {(d.file, d.line, d.column, d.message): d for d in reversed(list(diagnostics))}
-    return [once[key] for key in sorted(once)]
 
 
 def _judge(outcome: Outcome) -> None:
@@ -158,11 +171,10 @@ def _judge(outcome: Outcome) -> None:
             if module is main:
                 outcome.criteria[criterion] = judged
             if not judged.passed and criterion.keyword == "expect":
-                outcome.report(missed_expectation(judged), severity="warning")
+                outcome.report(missed_expectation(judged))
             elif not judged.passed and criterion.keyword == "check" and module is not main:
                 hint = "its verdict is not this sheet's: correct it there before relying on its values"
-                message = f"a check of a used sheet fails: {criterion.label}"
-                outcome.report(Problem(message, hint), criterion.term.span, "warning")
+                outcome.report(warning("used-check-fails", hint, criterion.term.span, check=criterion.label))
 
 
 def _cases(outcome: Outcome, statement: Cases, effort: Effort) -> CaseRun:
@@ -171,13 +183,21 @@ def _cases(outcome: Outcome, statement: Cases, effort: Effort) -> CaseRun:
     cases = run_cases(
         outcome.program, outcome.nominal, tolerances, columns, statement.shown, effort, scored=True
     )
-    for warning in cases.warnings:
-        outcome.report(warning, statement.span, "warning")
+    for problem in cases.warnings:
+        outcome.report(problem, statement.span)
     for row in np.flatnonzero(cases.verdicts == ERROR)[:_MOST_ROW_WARNINGS]:
         problem = cases.faults.problem(row)
         related = [(problem.span, "here")] if problem.span else problem.related
-        message = f"case {row + 1} has an error, and counts as failing: {problem.message}"
-        outcome.report(Problem(message, problem.hint, related=related), statement.span, "warning")
+        outcome.report(
+            warning(
+                "case-error",
+                problem.hint,
+                statement.span,
+                related=related,
+                case=row + 1,
+                error=problem.message,
+            )
+        )
     return cases
 
 
@@ -202,7 +222,5 @@ def _sweep(outcome: Outcome, plot: Plot, swept: Quantity, effort: Effort) -> Swe
     if gap and np.isnan(sweep.ys[0]).all():
         raise Problem(f"nothing can be plotted over this range: {gap.message}", "choose another range")
     if gap:
-        outcome.report(
-            Problem(f"the curve has a gap: {gap.message}", "narrow the range"), plot.span, "warning"
-        )
+        outcome.report(warning("gap-in-curve", "narrow the range", plot.span, error=gap.message))
     return sweep

@@ -24,6 +24,7 @@ from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous
 from calcdsl.syntax.fragment import parse_fragment
 from calcdsl.units.dimension import PLAIN
+from calcdsl.warning_codes import warning
 
 _TRUTHS = dict.fromkeys(("true", "yes", "ano", "pravda", "1"), True) | dict.fromkeys(
     ("false", "no", "ne", "nepravda", "0"), False
@@ -73,8 +74,9 @@ def refuse_misfit(quantity: Quantity, type_: Type) -> None:
 def looks_like_per_cent(quantity: Quantity, given: Type, value: Value) -> Problem | None:
     if quantity.unit.text == "%" and given.number.unit is None and np.any(abs(value) > 1):
         largest = np.nanmax(abs(value))
-        message = f"`{quantity.name}` is in %, and a plain {largest:g} is {100 * largest:g} %"
-        return Problem(message, "add the `%` if per cent are meant")
+        number, per_cent = f"{largest:g}", f"{100 * largest:g}"
+        hint = "add the `%` if per cent are meant"
+        return warning("plain-for-per-cent", hint, name=quantity.name, number=number, per_cent=per_cent)
     return None
 
 

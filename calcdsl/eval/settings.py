@@ -19,6 +19,7 @@ CHOICES = {
     "numbers": ["units", "N-mm", "SI"],
     "status": ["draft", "final"],
     "stamp": ["none", "round"],
+    "strict": ["true", "false"],
 }
 HEADER_KEYS = (*_TEXTS, *CHOICES, "history")
 _STYLE_KEYS = ("logo", "css", "template")
@@ -33,6 +34,7 @@ class Settings:
     numbers: str = "units"
     status: str = "final"
     stamp: str = "none"
+    strict: str = "false"
     history: list[tuple[str, ...]] = field(default_factory=list)
     style: dict[str, str] = field(default_factory=dict)
     """The loader's paths of the house style's files."""
@@ -40,6 +42,10 @@ class Settings:
     @property
     def decimal_comma(self) -> bool:
         return language(self.lang).decimal == ","
+
+    @property
+    def is_strict(self) -> bool:
+        return self.strict == "true"
 
     def set(self, key: str, value: str, key_span: Span, value_span: Span) -> None:
         if key in _TEXTS:
@@ -127,7 +133,7 @@ def _set_from_config(
             f"`{key}` is not a setting", "header keys stand at the top; the one table is `[style]`", span
         )
     else:
-        settings.set(key, str(value), span, span)
+        settings.set(key, str(value).lower() if key == "strict" else str(value), span, span)
 
 
 def _style_file(loader: Loader, path: str, name: str) -> str:

@@ -10,8 +10,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from calcdsl.diagnostics import Problem
 from calcdsl.files.grid import Settled
 from calcdsl.files.numerals import Numeral, read_numeral
+from calcdsl.warning_codes import warning
 
 _OTHER_MARK = {".": ",", ",": "."}
 _PLACEHOLDER = re.compile(r"[-–—?]?|(?i:n/a|nan?|null)|#[^\W\d][\w/:]*[!?]?")
@@ -36,7 +38,7 @@ class ColumnNumbers:
     evidence: Evidence = field(default_factory=set)
     two_ways: dict[int, Numeral] = field(default_factory=dict)
     """By row, the cells such as `1,500`, which wait for the evidence of the whole table."""
-    doubt: tuple[int, str] | None = None
+    doubt: tuple[int, Problem] | None = None
     """A row that was read on weak evidence, and the warning for it."""
 
     def put(self, row: int, value: float, per_cent: bool) -> None:
@@ -195,4 +197,5 @@ def _settle(
         column.flaws[row] = f"`{cell}` can be read in two ways: write `{whole}` or `{decimal}`"
     else:
         taken, other = (decimal, whole) if role == "decimal" else (whole, decimal)
-        column.doubt = row, f"`{cell}` was read as `{taken}`, but could mean `{other}`"
+        hint = "write this column's numbers without a mark for thousands, or with a fourth decimal"
+        column.doubt = row, warning("thousands-mark", hint, cell=cell, taken=taken, other=other)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
+from calcdsl.warning_codes import warning
 
 _SAVE_AS_UTF8 = "open the file in the program that wrote it and save it as UTF-8"
 
@@ -78,12 +79,9 @@ def decode(data: bytes, name: str) -> tuple[Source, list[Diagnostic]]:
             source, notes = _source(text, name), []
     refuse_hidden_characters(source)
     if (lost := source.text.find("\ufffd")) >= 0:
-        problem = Problem(
-            "a character was lost here when the file was converted from another encoding",
-            "type it again",
-            Span(source, lost, lost + 1),
+        notes.append(
+            warning("lost-character", "type it again", Span(source, lost, lost + 1)).diagnostic(name)
         )
-        notes.append(problem.diagnostic(name, "warning"))
     return source, notes
 
 

@@ -13,6 +13,7 @@ from calcdsl.files.grid import Grid, refuse_oversized, shortened
 from calcdsl.files.headings import Heading, column_name, read_headings, trimmed
 from calcdsl.files.loader import Loader
 from calcdsl.files.table_data import ColumnData, TableData
+from calcdsl.warning_codes import warning
 
 _TOTALS = frozenset(("total", "totals", "grand total", "sum", "celkem", "součet", "suma", "σ"))
 
@@ -90,11 +91,8 @@ def _table(grid: Grid, name: str, decimal_comma: bool, is_unit: Callable[[str], 
     columns = []
     for (column, (position, heading, cells)), result in zip(found.items(), read, strict=True):
         if result.doubt:
-            row, message = result.doubt
-            hint = "write this column's numbers without a mark for thousands, or with a fourth decimal"
-            notes.append(
-                Problem(message, hint, grid.place(lines[row], cells[row])).diagnostic(name, "warning")
-            )
+            row, doubt = result.doubt
+            notes.append(doubt.diagnostic(grid.place(lines[row], cells[row])))
         texts = cells if grid.separator is not None else list(map(str, cells))
         text, unit = heading.text or column, heading.unit
         columns.append(
@@ -135,8 +133,5 @@ def _layout_notes(grid: Grid, name: str, head: int) -> Iterator[Diagnostic]:
         ).diagnostic(name, "note")
     label = next(filter(None, trimmed(grid.rows[-1])), "")
     if label.casefold().rstrip(":") in _TOTALS:
-        yield Problem(
-            f"the row `{label}` looks like a total, but is read as data like the rows above it",
-            "delete it, or a sum of the column counts everything twice",
-            grid.place(grid.lines[-1], label),
-        ).diagnostic(name, "warning")
+        hint = "delete it, or a sum of the column counts everything twice"
+        yield warning("total-row", hint, grid.place(grid.lines[-1], label), label=label).diagnostic(name)

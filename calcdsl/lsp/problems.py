@@ -52,6 +52,7 @@ def converted(
         message=prefix + diagnostic.message + (diagnostic.hint and f"\nhint: {diagnostic.hint}"),
         severity=_SEVERITIES[diagnostic.severity],
         source="calcdsl",
+        code=diagnostic.code or None,
         related_information=related or None,
     )
 

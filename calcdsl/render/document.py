@@ -268,6 +268,8 @@ class Document:
     fingerprint: str
     """64 hexadecimal digits."""
     blocks: tuple[Block, ...]
+    reservations: str = ""
+    """Stands beside the verdict: the number of warnings, and the used sheets that fail."""
     draft: bool = False
     history: tuple[Revision, ...] = ()
     notices: tuple[Text, ...] = ()

@@ -28,8 +28,10 @@ FUNCTION_SPELLINGS = {
     "mean": ("průměr",),
 }
 """Beside each function's name in the sheet."""
-WARNING = r"\W*((Warning|Varování), |\(\+[0-9]+\))"
+WARNING = r"\W*((Warning|Varování|Accepted warning|Přijaté varování), |\(\+[0-9]+\))"
 """How a warning starts, or the count of further ones. Releases differ in what they warn of."""
+WARNING_COUNT = r"(warnings|varování):\s*[0-9]+"
+"""Beside the overall verdict."""
 PREPOSITIONS = ("v", "z")
 """The words of one letter that stand beside values. Any other is a symbol or a unit."""
 SAMPLING = ("10 000", "20260101")

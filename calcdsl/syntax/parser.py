@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, Literal, assert_never
 
-from calcdsl.diagnostics import Diagnostic, Problem, Severity, Source, Span
+from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
 from calcdsl.limits import MAX_STATEMENTS
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous, refuse_deviations, refuse_lone_comma
@@ -60,8 +60,8 @@ class _Parser:
 
         return _UNIT_AND_MORE.sub(lambda run: _OPERATOR_AND_WORD.sub(marked, run[0]), code)
 
-    def report(self, problem: Problem, severity: Severity = "error") -> None:
-        self.diagnostics.append(problem.diagnostic(self.source.name, severity))
+    def report(self, problem: Problem) -> None:
+        self.diagnostics.append(problem.diagnostic(self.source.name))
 
     def read(self, start: int) -> None:
         count = 0
@@ -123,7 +123,7 @@ class _Parser:
                 equal = n.Comparison(left.span.to(right.span), ("==",), (left, right))
                 return n.Criterion(span, "expect", equal, parts[2])
             case "use":
-                return n.Use(span, parts[0], parts[1])
+                return n.Use(span, parts[0], parts[1], options=tuple(parts[2:]))
             case "source":
                 return n.Citation(span, parts[0], words=n.Words(parts[1].span, (parts[1].value,)))
             case "show" | "cases":

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable
 
-from calcdsl.diagnostics import Problem, Severity, Span
+from calcdsl.diagnostics import Problem, Span
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous
 from calcdsl.syntax.fragment import parse_fragment
+from calcdsl.warning_codes import warning
 
 _NAME = r"[^\W\d]\w*"
 _INSERT = re.compile(
@@ -27,7 +28,7 @@ _DEEPEST_HEADING = 6
 
 
 class WordReader:
-    def __init__(self, decimal_comma: bool, report: Callable[[Problem, Severity], None]) -> None:
+    def __init__(self, decimal_comma: bool, report: Callable[[Problem], None]) -> None:
         self._decimal_comma = decimal_comma
         self._report = report
 
@@ -85,7 +86,7 @@ class WordReader:
                 width = int(share[1]) / 100
             else:
                 hint = "a figure takes `{#label width=60%}`"
-                self._report(Problem(f"unknown detail `{detail[0]}`", hint, place), "error")
+                self._report(Problem(f"unknown detail `{detail[0]}`", hint, place))
         path = n.Text(_within(content, match, "path"), match["path"].strip())
         return n.Figure(line, path, label, width, words=self.plain(_within(content, match, "caption")))
 
@@ -97,7 +98,7 @@ class WordReader:
             try:
                 insert = self._insert(span, match, markdown)
             except Problem as problem:
-                self._report(problem, "error")
+                self._report(problem)
                 continue
             if insert is not None:
                 parts += [text[done : match.start()], insert]
@@ -122,7 +123,7 @@ class WordReader:
             return n.Reference(whole, n.name_in(span, match, "key"))
         if match["formula"]:
             hint = "braces take a name: define the value and print that, or write `\\{` for a brace"
-            self._report(Problem(f"`{match[0]}` is printed as it stands", hint, whole), "warning")
+            self._report(warning("formula-in-braces", hint, whole, text=match[0]))
         if match["image"] and markdown:
             hint = "write `> ![caption](picture.png)` on a line of its own"
             raise Problem("a figure cannot stand inside a line of text", hint, whole)

@@ -13,7 +13,18 @@ RELEASED = {
     "Cases": {"units", "verdicts", "diagnostics", "error"},
     "Quantity": {"value", "unit", "si", "input", "line", "description", "min", "max"},
     "Check": {"label", "passed", "utilisation", "line", "failing", "governing", "failure_share"},
-    "Diagnostic": {"severity", "message", "hint", "file", "line", "column", "end_column", "source_line"}
+    "Diagnostic": {
+        "severity",
+        "message",
+        "hint",
+        "file",
+        "line",
+        "column",
+        "end_column",
+        "source_line",
+        "code",
+        "accepted",
+    }
     | {"fixes", "related"},
 }
 

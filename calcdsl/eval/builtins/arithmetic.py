@@ -18,6 +18,7 @@ from calcdsl.eval.values.noise import equal, zero_if_noise
 from calcdsl.eval.values.shapes import Value
 from calcdsl.units.dimension import TEMPERATURE, Ratio, whole_if_possible
 from calcdsl.units.registry import parse_unit
+from calcdsl.warning_codes import warning
 
 _HIGHEST_POWER = 24
 
@@ -86,8 +87,8 @@ def _sum(ev: Evaluator, term: Call) -> Value:
         hint = "to subtract one temperature from another, type both in °C"
         ev.refuse(result < 0, term, lambda _: Problem(f"{quote(term)} is below absolute zero", hint))
         if is_difference and not term.args[1].type.number.temperature and np.any(b >= LEAST_AMBIENT):
-            message = f"{quote(term.args[1])} counts here as a difference, so the result is a temperature"
-            ev.warnings[term.span] = Problem(message, f"{hint}; a difference can be typed in Δ°C", term.span)
+            way_out = f"{hint}; a difference can be typed in Δ°C"
+            ev.warn(warning("subtracted-kelvins", way_out, term.span, value=quote(term.args[1])))
     return result
 
 

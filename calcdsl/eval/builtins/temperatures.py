@@ -9,6 +9,7 @@ from calcdsl.eval.ir.terms import Call, Literal, Reference, Term, quote
 from calcdsl.eval.ir.types import Number, brief, display_unit
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.shapes import Value
+from calcdsl.warning_codes import warning
 
 LEAST_AMBIENT = 250.0
 _COLDEST_USUAL = 173.0
@@ -31,15 +32,15 @@ def KELVINS(ev: Evaluator, term: Call) -> Value:
     if inner.type.number.temperature:
         return value
     if np.any(_subtracted(ev, inner) >= LEAST_AMBIENT):
-        message = f"{quote(term)} looks like a difference of temperatures, but counts here as a temperature"
-        ev.warnings[term.span] = Problem(message, "keep to K on both sides", term.span)
+        ev.warn(warning("difference-as-temperature", "keep to K on both sides", term.span, value=quote(term)))
     cold = np.extract(value < _COLDEST_USUAL, value)
     if cold.size and (ev.active is None or np.any(ev.active)):
-        ev.warnings[term.span] = Problem(
-            f"{quote(term)} is {brief(cold[0], term.args[0].type)}, and counts here as the temperature "
-            f"{brief(cold[0], term.type)}",
-            "if it is a difference of temperatures, keep to K on both sides",
-            term.span,
+        hint = "if it is a difference of temperatures, keep to K on both sides"
+        kelvins, temperature = brief(cold[0], inner.type), brief(cold[0], term.type)
+        ev.warn(
+            warning(
+                "cold-kelvins", hint, term.span, value=quote(term), kelvins=kelvins, temperature=temperature
+            )
         )
     return value
 

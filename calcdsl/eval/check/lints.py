@@ -10,6 +10,7 @@ from calcdsl.eval.ir.terms import Call, Literal
 from calcdsl.eval.turning import lints as turning
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.spelling import symbol_parts
+from calcdsl.warning_codes import warning
 
 _ZEROS_OF_SCALES = ("273", "273.15", "273.16", "273.2", "459.67", "460")
 # This never grows: a sheet may have had a function of its own before calcdsl had one of that name.
@@ -23,9 +24,9 @@ _POUND_AS_FORCE = re.compile(r"lb[*·.-]?(?:ft|in)|(?:ft|in)[*·.-]lb|lb/(?:in|f
 def of_unit(unit: n.UnitText | None) -> Iterator[Problem]:
     if unit and unit.text == "mPa":
         hint = "write `MPa` for megapascals, or give the value in `Pa`"
-        yield Problem("`mPa` is a millipascal", hint, unit.span, fixes=["MPa"])
+        yield warning("millipascal", hint, unit.span, fixes=["MPa"])
     elif unit and _POUND_AS_FORCE.fullmatch(unit.text):
-        yield Problem("`lb` is a mass", "the pound of force is `lbf`", unit.span)
+        yield warning("pound-mass", "the pound of force is `lbf`", unit.span)
 
 
 def of_call(call: Call) -> Iterator[Problem]:
@@ -35,12 +36,12 @@ def of_call(call: Call) -> Iterator[Problem]:
         for part in call.args:
             if isinstance(part, Literal) and not part.unit.zero and part.digits in _ZEROS_OF_SCALES:
                 hint = "drop it: `T -> K` gives the absolute temperature"
-                yield Problem(f"adding {part.span.text} by hand counts it twice", hint, part.span)
+                yield warning("kelvins-by-hand", hint, part.span, offset=part.span.text)
     elif (
         call.calls(ROUND) and len(call.args) == 2 and re.fullmatch("[1-6]", (step := call.args[1].span).text)
     ):
         hint = f"for two decimals write `0.01`; write `{step.text}.0` if the step is meant"
-        yield Problem(f"this rounds to a multiple of {step.text}, not to decimals", hint, step)
+        yield warning("rounding-step", hint, step, step=step.text)
 
 
 def of_symbols(module: Module) -> Iterator[Problem]:
@@ -50,10 +51,11 @@ def of_symbols(module: Module) -> Iterator[Problem]:
             other = first_with.setdefault(symbol_parts(quantity.options.symbol or name), name)
             if other != name:
                 hint = 'rename one, or give it another `@symbol("…")`'
-                yield Problem(f"`{name}` is printed just like `{other}`", hint, quantity.span)
+                yield warning("same-symbol", hint, quantity.span, name=name, other=other)
 
 
 def of_function(function: Function) -> Iterator[Problem]:
     if _FIRST_RELEASED.fullmatch(function.name):
-        message = f"this replaces the built-in `{function.name}` in this sheet"
-        yield Problem(message, "choose another name", function.syntax.name.span)
+        yield warning(
+            "replaced-function", "choose another name", function.syntax.name.span, name=function.name
+        )

@@ -10,6 +10,7 @@ from calcdsl.eval.ir.statements import Annotation, Cases, Criterion, Plot, Quant
 from calcdsl.eval.ir.terms import Reference, Term, quote
 from calcdsl.eval.ir.types import describe
 from calcdsl.syntax import nodes as n
+from calcdsl.warning_codes import warning
 
 
 def _at(quantity: Quantity, node: n.Expr) -> Term:
@@ -89,8 +90,10 @@ def check_plot(typer: Typer, plot: Plot) -> None:
         need(xs[0], "number", single=True)
         plot.ends = tuple(_on_axis(typer, plot, node, xs[0]) for node in statement.sweep)
         if len(ys) == 1 and swept not in ancestors([curves[0][1]]):
-            message = f"{quote(ys[0])} does not depend on `{swept.name}`"
-            typer.session.warn([Problem(message, "plot it against one of its inputs", ys[0].span)])
+            hint = "plot it against one of its inputs"
+            typer.session.warn(
+                [warning("flat-curve", hint, ys[0].span, value=quote(ys[0]), input=swept.name)]
+            )
     else:
         for term in (*xs, *ys):
             if not term.type.is_list:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import assert_never
 
@@ -36,7 +37,7 @@ class Session:
 
     def warn(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
-            self.diagnostics.append(problem.diagnostic("", "warning"))
+            self.diagnostics.append(problem.diagnostic(""))
 
 
 def too_much_work(span: Span) -> Problem:
@@ -182,7 +183,11 @@ class Typer:
             except Problem as problem:
                 problem.span = problem.span or name
                 raise
-            session.diagnostics += session.tables[key].data.notes
+            # So that this statement can accept them.
+            here = Problem("read here").diagnostic(name, "note")
+            session.diagnostics += [
+                replace(note, related=(*note.related, here)) for note in session.tables[key].data.notes
+            ]
         return session.tables[key]
 
 

@@ -12,6 +12,7 @@ STYLES = {"line": "line", "points": "points", "line_points": "line-points", "bar
 class Options(NamedTuple):
     digits: int | None = None
     hidden: bool = False
+    accept: str = ""
     assumed: bool = False
     symbol: str | None = None
     label: n.Name | None = None
@@ -28,6 +29,7 @@ EXAMPLES = {
     "digits": "@digits(5)",
     "hidden": "@hidden",
     "assumed": "@assumed",
+    "accept": '@accept("reason")',
     "symbol": '@symbol("Delta_l_new")',
     "source": "@source(key)",
     "label": "@label(key)",
@@ -44,7 +46,7 @@ EXAMPLES = {
 ANNOTATIONS = ("limit", "x_limit", "mark")
 WITH_VALUES = (*ANNOTATIONS, "choices")
 """The options whose arguments are expressions."""
-ALLOWED: dict[type, tuple[str, ...]] = {
+_OWN: dict[type, tuple[str, ...]] = {
     n.Definition: ("digits", "hidden", "assumed", "symbol", "source", "choices"),
     n.Unknown: ("digits", "symbol"),
     n.Function: ("symbol", "source"),
@@ -53,7 +55,10 @@ ALLOWED: dict[type, tuple[str, ...]] = {
     n.Show: ("digits", "source", "label", "columns", "heads"),
     n.Cases: ("digits", "source", "label", "columns", "heads"),
     n.Plot: ("source", "label", "legend", "axes", "style", *ANNOTATIONS),
+    n.Equation: (),
+    n.Use: (),
 }
+ALLOWED = {kind: (*own, "accept") for kind, own in _OWN.items()}
 
 
 def read_options(statement: n.Statement) -> Options:
@@ -94,8 +99,8 @@ def _value(option: n.Option) -> Any:
             return True
         case "digits", (n.Number(digits=digits, unit=None),) if digits in map(str, range(1, MOST_DIGITS + 1)):
             return int(digits)
-        case "symbol", (n.Text(value=symbol),) if symbol.strip():
-            return symbol.strip()
+        case "symbol" | "accept", (n.Text(value=text),) if text.strip():
+            return text.strip()
         case "label", (n.Name() as key,):
             return key
         case "source" | "columns", _ if kinds == {n.Name}:

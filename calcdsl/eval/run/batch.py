@@ -40,7 +40,7 @@ class Batch:
         self.steps = [step for step in dependents(steps, varied) if not has_keyword(step, "expect")]
         self.effort = effort
         self.with_margins = False
-        self.warnings: dict[Span, Problem] = {}
+        self.warnings: dict[tuple[Span | None, str], Problem] = {}
         changing = {*self.steps, *varied}
         self._fixed: Values = {
             need: fixed[need] for step in self.steps for need in step.needs if need not in changing

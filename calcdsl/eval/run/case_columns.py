@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calcdsl.diagnostics import Problem, either, nearest
+from calcdsl.diagnostics import Problem, either, nearest, suggestion
 from calcdsl.eval.ir.statements import Module, Quantity
 from calcdsl.eval.ir.types import Type, brief
 from calcdsl.eval.overrides import looks_like_per_cent, read_setting, refuse_misfit
@@ -15,6 +15,8 @@ from calcdsl.eval.values.evaluator import literal_value
 from calcdsl.eval.values.noise import equal
 from calcdsl.eval.values.shapes import Value
 from calcdsl.eval.values.tables import Table
+from calcdsl.plain_text import heading
+from calcdsl.warning_codes import warning
 
 
 class CaseColumn(NamedTuple):
@@ -73,36 +75,33 @@ def bind(
                 hint = f"{problem.hint}; a heading is `{column.name} [{quantity.unit.text or 'unit'}]`"
                 raise Problem(f"the column `{column.name}` does not fit: {problem.message}", hint) from None
             if column.type.kind == "number" and (
-                warning := looks_like_per_cent(quantity, column.type, column.values)
+                doubt := looks_like_per_cent(quantity, column.type, column.values)
             ):
-                warnings.append(warning)
-        elif warning := _stray(module, column, names):
-            warnings.append(warning)
+                warnings.append(doubt)
+        elif doubt := _stray(module, column, names):
+            warnings.append(doubt)
     if not bound:
         hint = (
             f"name a column after one of {either(list(inputs)[:20])}" if inputs else "the sheet has no inputs"
         )
-        warnings.append(Problem("no column names an input, so all cases are the same", hint))
+        warnings.append(warning("no-input-column", hint))
     return bound, warnings
 
 
 def _stray(module: Module, column: CaseColumn, names: set[str]) -> Problem | None:
-    message = f"the column `{column.name}` is only a label"
     if column.name in module.declared:
-        return Problem(
-            f"{message}: that name is computed, and not an input", "rename the column, or remove it"
-        )
+        return warning("computed-column", "rename the column, or remove it", column=column.name)
     free = {name: quantity for name, quantity in module.inputs.items() if name not in names}
     # `a mm`, `a/mm` and `a (mn)` have all become `a_mm` or the like.
     if stem := max((name for name in free if column.name.startswith(f"{name}_")), key=len, default=""):
         unit = free[stem].unit.text
-        return Problem(f"{message}: no input has that name", f"did you mean `{stem}{unit and f' [{unit}]'}`?")
+        return warning("stray-column", f"did you mean `{heading(stem, unit)}`?", column=column.name)
     close = nearest(column.name, free)
     if not close and column.type.number.unit:
         close = [name for name, q in free.items() if q.type.number.dimension == column.type.number.dimension][
             :3
         ]
-    return Problem(f"{message}: no input has that name", f"did you mean {either(close)}?") if close else None
+    return warning("stray-column", suggestion(close, ""), column=column.name) if close else None
 
 
 def _values(quantity: Quantity, column: CaseColumn, faults: RowFaults) -> Value:

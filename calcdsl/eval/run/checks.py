@@ -17,6 +17,7 @@ from calcdsl.eval.run.tolerance import WorstCase
 from calcdsl.eval.values.evaluator import Evaluator, Values, value_or_none
 from calcdsl.eval.values.shapes import picker
 from calcdsl.syntax.lines import one_line
+from calcdsl.warning_codes import warning
 
 
 class CheckOutcome(NamedTuple):
@@ -82,10 +83,12 @@ def missed_expectation(outcome: CheckOutcome) -> Problem:
     with np.errstate(all="ignore"):
         found, published = (pick(Evaluator(outcome.values).value(side)) for side in term.args[:2])
     type_ = term.args[0 if term.args[1].type.number.zero else 1].type
-    element = "" if outcome.governing is None else f" in element {outcome.governing + 1}"
-    return Problem(
-        f"the expectation fails{element}: `{one_line(term.args[0].span)}` is {brief(found, type_)}, "
-        f"not {brief(published, type_)}",
+    return warning(
+        "expectation-fails" if outcome.governing is None else "expected-element-fails",
         "check the formula and its inputs; if the published value is only rounded, state a `±`",
         term.span,
+        element=(outcome.governing or 0) + 1,
+        value=one_line(term.args[0].span),
+        found=brief(found, type_),
+        published=brief(published, type_),
     )

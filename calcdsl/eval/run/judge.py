@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import NEGATE
 from calcdsl.eval.builtins.lists import ALL
 from calcdsl.eval.builtins.logic import AND, BAND, NOT, OR, band
@@ -17,6 +16,7 @@ from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import holds
 from calcdsl.eval.values.shapes import Value, has_elements, single
 from calcdsl.syntax.lines import one_line
+from calcdsl.warning_codes import warning
 
 _NONE = np.float64("nan")
 
@@ -121,11 +121,8 @@ def warn_if_passed_by_sign(ev: Evaluator, term: Term) -> None:
     demand, limit = ev.value(lower), ev.value(upper)
     if np.any((limit > 0) & (-demand > limit)):
         lowest = brief(np.nanmin(demand), lower.type)
-        ev.warnings[term.span] = Problem(
-            f"this holds only because `{one_line(lower.span)}` is negative: {lowest}",
-            "check its size with `abs(…)`, or give the lower limit too, as in `-a <= x <= a`",
-            term.span,
-        )
+        hint = "check its size with `abs(…)`, or give the lower limit too, as in `-a <= x <= a`"
+        ev.warn(warning("passes-by-sign", hint, term.span, value=one_line(lower.span), lowest=lowest))
 
 
 def _is_given(term: Term) -> bool:

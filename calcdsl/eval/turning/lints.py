@@ -6,6 +6,7 @@ from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.ir.terms import Literal, Term
 from calcdsl.eval.ir.types import Number, describe
 from calcdsl.units.dimension import FORCE, POWER, RATE, STRESS, TIME, TORQUE, Dimension
+from calcdsl.warning_codes import warning
 
 # What handbooks' formulas for bare numbers put beside a turning speed: 30/π, 60, 9550 and their like.
 _SPEED_CONVERSIONS = frozenset(
@@ -13,6 +14,7 @@ _SPEED_CONVERSIONS = frozenset(
 ) | {9549.3, 9.549e6, 9.55e6}
 _OF_FLUIDS = {STRESS, Dimension(length=-3, mass=1)}
 _SPEED = Dimension(length=1, time=-1)
+_DROP_IT = "drop it, as in `M = P/n`, `v = pi*D*n` or `sqrt(g/y) -> rpm`; if it is a ratio, give it a name"
 _PRODUCTS = ("times", "over")
 
 
@@ -37,12 +39,7 @@ def of_product(product: Term) -> Iterator[Problem]:
         return
     for factor in _factors(product):
         if isinstance(factor, Literal) and not factor.unit.parts and factor.value in _SPEED_CONVERSIONS:
-            yield Problem(
-                f"{factor.span.text} looks like a conversion by hand, but units convert themselves",
-                "drop it, as in `M = P/n`, `v = pi*D*n` or `sqrt(g/y) -> rpm`; "
-                "if it is a ratio, give it a name",
-                factor.span,
-            )
+            yield warning("speed-by-hand", _DROP_IT, factor.span, number=factor.span.text)
 
 
 def _without_two_pi(term: Term) -> Iterator[Problem]:
@@ -57,11 +54,12 @@ def _without_two_pi(term: Term) -> Iterator[Problem]:
     # In a shaft's stress or diameter, one π belongs to its section.
     pi = type_.turning.pi
     if pi == 0 if type_.dimension in (POWER, TORQUE, FORCE) else POWER in dimensions and pi >= -1:
-        yield Problem(
-            f"this is {describe(term.type)}, from a speed in Hz or min^-1 with no 2π",
+        yield warning(
+            "missing-two-pi",
             "name `omega = 2*pi*n` and use that; if revolutions are to be counted, name the product that "
             "counts them",
             term.span,
+            kind=describe(term.type),
         )
 
 
@@ -75,18 +73,18 @@ def of_result(term: Term) -> Iterator[Problem]:
         return
     if type_.dimension == TIME and (facts.angle, facts.pi) == (-1, 0):
         hint = "give the number its unit, as in `1e6 rev/omega` or `1 rad/omega`"
-        yield Problem("a number over an angular speed counts radians, not revolutions", hint, term.span)
+        yield warning("radians-counted", hint, term.span)
     if type_.dimension in (_SPEED, POWER) and facts.angle == facts.pi == 1:
         hint = "drop the `pi`, or name the part in which it belongs to the geometry"
-        yield Problem("an angular speed already holds the 2π of a revolution", hint, term.span)
+        yield warning("doubled-pi", hint, term.span)
 
 
 def of_count(term: Term, count: Number, span: Span) -> Iterator[Problem]:
     """For a value that is shown in, or compared with, what `count` describes."""
     per_minute = count.dimension == RATE and count.turning.counts and "min" in count.blocks
     if per_minute and term.type.number.dimension == RATE and term.type.number.turning.spin == "unknown":
-        yield Problem(
-            "nothing says whether this counts revolutions, so in min^-1 it may be off by 2π",
+        yield warning(
+            "unknown-turning",
             "multiply it by `(1 rad)` if it is an angular speed such as `v/r`, or by `(1 rev)` if it counts, "
             "and use `rpm`",
             span,

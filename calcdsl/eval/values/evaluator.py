@@ -17,6 +17,7 @@ from calcdsl.eval.values.tables import Row, Table, whole_file
 from calcdsl.files.keys import normal_key
 from calcdsl.limits import MAX_TEMPORARY_ELEMENTS
 from calcdsl.syntax import nodes as n
+from calcdsl.warning_codes import warning
 
 Values: TypeAlias = dict[Declared, Value]
 """The quantities of one application of a sheet."""
@@ -119,8 +120,7 @@ class Evaluator(Monitor):
             same = np.asarray(a == b)[()]
             if isinstance(a, str) and isinstance(b, str) and a != b and normal_key(a) == normal_key(b):
                 hint = "spell both alike, and list an input's values with `@choices`"
-                message = f'"{a}" and "{b}" differ only in letter case or spaces, and count as different'
-                self.warnings[term.span] = Problem(message, hint, term.span)
+                self.warn(warning("texts-differ-in-case", hint, term.span, one=a, other=b))
             results.append(same if relation == "==" else ~same)
         self.effort.spend(np.size(results[0]), term.span)
         return reduce(np.logical_and, results)

@@ -60,7 +60,7 @@ class Monitor:
         """Where the branch being evaluated is taken; None for everywhere."""
         self.margins: dict[tuple[Term, int], tuple[Value, Value]] | None = None
         """If wanted: the highest and the lowest difference that each comparison has met."""
-        self.warnings: dict[Span, Problem] = {}
+        self.warnings: dict[tuple[Span | None, str], Problem] = {}
         self.fault_of: Value = np.full(cases or 0, -1, dtype=np.int32)
         self.faults: list[Callable[[int], Problem]] = []
 
@@ -144,6 +144,9 @@ class Monitor:
             self.record(any_element(bad), problem_of)
         elif bad.any():
             raise problem_of(0)
+
+    def warn(self, warning: Problem) -> None:
+        self.warnings[warning.span, warning.code] = warning
 
     def record(self, cases: Value, problem_of: Callable[[int], Problem]) -> None:
         new = cases & (self.fault_of < 0)

@@ -17,6 +17,7 @@ from calcdsl.render.compose.prose import TypedProse, with_parsed_prose
 from calcdsl.render.compose.quantity_tables import description_of, needs_symbol
 from calcdsl.render.document import Block, Document, Heading, HouseStyle, Revision, Text
 from calcdsl.render.mathtree import Row
+from calcdsl.warning_codes import message_in
 
 _MOST_WARNINGS = 20
 
@@ -39,6 +40,7 @@ def compose(outcome: Outcome, lang: str | Language | None = None) -> Document:
         lang=context.language.code,
         header={"title": posixpath.splitext(posixpath.basename(main.path))[0], **texts},
         verdict=outcome.verdict,
+        reservations="; ".join(_reservations(context)),
         fingerprint=fingerprint(outcome.program.loader, main.path, outcome.overrides),
         blocks=tuple(with_parsed_prose(blocks, context.language)),
         draft=settings.status == "draft",
@@ -73,14 +75,27 @@ def _notices(context: Context) -> Iterator[Text]:
         yield context.phrase("overridden_notice", inputs=listed(values, "; "))
     loader = outcome.program.loader
     names = {loader.display(path): context.relative(path) for path in loader.files}
-    warnings = [diagnostic for diagnostic in outcome.diagnostics if diagnostic.severity == "warning"]
+    warnings = [diagnostic for diagnostic in outcome.diagnostics if diagnostic.code]
     # The order of the diagnostics follows their paths, which depend on the current folder.
-    warnings.sort(key=lambda warning: (names.get(warning.file, warning.file), warning.line, warning.column))
+    warnings.sort(
+        key=lambda each: (bool(each.accepted), names.get(each.file, each.file), each.line, each.column)
+    )
     for warning in warnings[:_MOST_WARNINGS]:
         place = f"{names.get(warning.file, warning.file)}, ", *context.phrase("line", line=str(warning.line))
-        yield context.phrase("warning", place=place, message=context.portable(warning.message))
+        message = context.portable(message_in(context.language, warning))
+        key, reason = "accepted" if warning.accepted else "warning", warning.accepted.removesuffix(".")
+        yield context.phrase(key, place=place, message=message, reason=reason)
     if len(warnings) > _MOST_WARNINGS:
         yield (f"… (+{len(warnings) - _MOST_WARNINGS})",)
+
+
+def _reservations(context: Context) -> Iterator[str]:
+    outcome, words = context.outcome, context.words
+    accepted = sum(bool(diagnostic.accepted) for diagnostic in outcome.diagnostics)
+    for key, count in (("warning_count", len(outcome.warnings)), ("accepted_count", accepted)):
+        if count:
+            yield words[key].format(count=count)
+    yield from (words["failing_sheet"].format(sheet=sheet) for sheet in outcome.failing_sheets)
 
 
 def _house_style(outcome: Outcome) -> HouseStyle:

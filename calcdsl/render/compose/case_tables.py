@@ -16,6 +16,7 @@ from calcdsl.render.compose.formula import equal
 from calcdsl.render.compose.outline import converted
 from calcdsl.render.compose.quantity_tables import description_of, needs_symbol
 from calcdsl.render.document import Column, Stamp, Table, TableRow, Text
+from calcdsl.syntax.lines import one_line
 
 _MOST_CASE_NOTES = 30
 _INPUT_DIGITS = 10
@@ -98,6 +99,8 @@ def _case_notes(context: Context, run: CaseRun) -> list[Text]:
             labels = (context.text(check.words) or (check.label,) for check in failed)
             notes.append(context.phrase("failing_case", case=str(row + 1), checks=listed(labels, "; ")))
         elif verdicts[row] == ERROR:
-            message = context.portable(run.faults.problem(row).message)
-            notes.append(context.phrase("erring_case", case=str(row + 1), message=message))
+            problem = run.faults.problem(row)
+            formula = one_line(problem.span) if problem.span else NOTHING
+            slots = {"message": context.portable(problem.message), "formula": formula}
+            notes.append(context.phrase("erring_case", case=str(row + 1), **slots))
     return notes

@@ -141,7 +141,9 @@ def _verdict(document: Document, writer: MarkupWriter) -> str:
     words = writer.language.words
     stamp = escape(words["none"]) if document.verdict == "none" else writer.stamp(document.verdict)
     draft = f' <b class="stamp draft">{escape(words["draft"])}</b>' if document.draft else ""
-    return f'<p class="verdict"><span class="label">{escape(words["verdict"])}</span> {stamp}{draft}</p>'
+    beside = document.reservations and f' <b class="reservations">({escape(document.reservations)})</b>'
+    label = f'<span class="label">{escape(words["verdict"])}</span>'
+    return f'<p class="verdict">{label} {stamp}{draft}{beside}</p>'
 
 
 def _signatures(document: Document, language: Language) -> str:

@@ -10,6 +10,7 @@ from weasyprint.pdf.stream import Stream
 
 from calcdsl.diagnostics import Problem
 from calcdsl.render.pdf.typeset.painter import resolve
+from calcdsl.warning_codes import warning
 
 _LARGEST_INTEGER = 2**31 - 1
 _LONGEST_STRING = 32767
@@ -31,7 +32,7 @@ def enforce_limits(pdf: pydyf.PDF, has_foreign_drawing: bool) -> list[Problem]:
     if excesses and "Metadata" in pdf.catalog:
         metadata = resolve(pdf, pdf.catalog["Metadata"])
         metadata.stream = [_CLAIM.sub(b"", part) for part in metadata.stream]
-    return [Problem(f"the PDF is not PDF/A, because {cause}", hint) for cause, hint in excesses.items()]
+    return [warning("not-pdfa", hint, cause=cause) for cause, hint in excesses.items()]
 
 
 def _mend_values(item: Any) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple, assert_never
 
+from calcdsl.eval.acceptance import EXPLAINING_A_FAILURE
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.statements import Module, Statement, nested
 from calcdsl.eval.ir.terms import Named
@@ -74,9 +75,9 @@ class TextEdits:
                 yield difference(item.kind, item.name, version_of(first), version_of(second))
         known = {diagnostic.message for diagnostic in old.outcome.diagnostics}
         for warning in new.outcome.diagnostics:
-            is_reported = warning.message.startswith(("the expectation fails", "case ", "a check of a used"))
+            is_reported = warning.code in (*EXPLAINING_A_FAILURE, "used-check-fails")
             is_new = warning.message not in known and not old.outcome.has_errors
-            if warning.severity == "warning" and is_new and not is_reported:
+            if warning.code and warning.severity != "error" and is_new and not is_reported:
                 yield difference("warning", "", None, Version(warning.message, warning.file, warning.line))
 
     def _shows_otherwise(self, item: Item, old: Item | None, new: Item | None) -> bool:

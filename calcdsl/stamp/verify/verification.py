@@ -105,7 +105,8 @@ def _altered_attachments(pdf: PdfFile) -> Iterator[str]:
 def _recompute(verification: Verification) -> Outcome | None:
     manifest, sources, faults = verification.manifest, verification.sources, verification.source_faults
     try:
-        outcome = run(compile_sheet(sources.loader(), manifest.sheet), manifest.overrides)
+        # Not strict, or a warning that is new in this release would refuse an old report.
+        outcome = run(compile_sheet(sources.loader(), manifest.sheet), manifest.overrides, strict=False)
     except Problem as problem:
         faults.append(f"the attached sources cannot be read: {problem.message}")
         return None

@@ -9,6 +9,7 @@ from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
 from calcdsl.eval.ir.program import Program
 from calcdsl.files.decoding import decode
 from calcdsl.render.pdf import Shortfalls
+from calcdsl.warning_codes import warning
 
 _MOST_NAMED = 8
 _HINT = "type another character; outside formulas, it also helps to install a font that has it"
@@ -24,15 +25,18 @@ def warnings_of(shortfalls: Shortfalls, program: Program) -> list[Diagnostic]:
     for character in dict.fromkeys([*places, *shortfalls.replaced]):
         span = places.get(character)
         lines.setdefault((span.source, span.line) if span else None, []).append(character)
-    problems = [Problem(_message(lacking), _HINT, places.get(lacking[0])) for lacking in lines.values()]
+    problems = [
+        warning("missing-glyph", _HINT, places.get(lacking[0]), characters=_names(lacking))
+        for lacking in lines.values()
+    ]
     sheet = program.main.tree.source.name
-    return [problem.diagnostic(sheet, "warning") for problem in problems + shortfalls.beyond_pdfa]
+    return [problem.diagnostic(sheet) for problem in problems + shortfalls.beyond_pdfa]
 
 
-def _message(characters: list[str]) -> str:
+def _names(characters: list[str]) -> str:
     names = ", ".join(map(_name, characters[:_MOST_NAMED]))
     more = f" and {len(characters) - _MOST_NAMED} more" if len(characters) > _MOST_NAMED else ""
-    return f"the PDF has no font for {names}{more}, and prints � instead"
+    return names + more
 
 
 def _name(character: str) -> str:

@@ -12,7 +12,7 @@ from typing import assert_never
 
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.stamp.entries import VERDICT
-from calcdsl.stamp.format import NUMBERED, PREPOSITIONS, SAMPLING
+from calcdsl.stamp.format import NUMBERED, PREPOSITIONS, SAMPLING, WARNING_COUNT
 from calcdsl.stamp.verify.claims.frame import foreign_text, lacking_marks, letters
 from calcdsl.stamp.verify.claims.patterns import Pattern, Text, sign, words
 from calcdsl.stamp.verify.claims.quantities import Claim
@@ -44,7 +44,8 @@ class Comparison:
         yield from self._unclaimed(self._body[:reached])
         yield from (f"the pages lack {claim.what}" for claim in lacking)
         due = [sheet.outcome.verdict, *["draft"] * (sheet.main.settings.status == "draft")]
-        verdict = Claim("", [list(map(sheet.word, due))])
+        beside = [sign(WARNING_COUNT), *map(words, sheet.outcome.failing_sheets)]
+        verdict = Claim("", [list(map(sheet.word, due))], extras=beside)
         if [self._meets(passage, verdict) for passage in self._frame if passage.key == VERDICT] != [True]:
             spelt = ", ".join(min(sheet.spellings(key)) for key in due)
             yield f"the overall verdict is not printed as {spelt}"

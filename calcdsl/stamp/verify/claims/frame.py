@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from calcdsl.eval.ir.statements import Figure, Plot
 from calcdsl.stamp.entries import LOGO, MARGIN, NOTICE, STYLE, TITLE, VERDICT
-from calcdsl.stamp.format import WARNING
+from calcdsl.stamp.format import WARNING, WARNING_COUNT
 from calcdsl.stamp.verify.claims.formulas import EQUALS
 from calcdsl.stamp.verify.claims.patterns import Text, chain
 from calcdsl.stamp.verify.claims.recomputed import Recomputed
@@ -54,10 +54,15 @@ def foreign_text(
         yield f"page {pictures[-1].page} has a picture that the sources do not give"
     sources = b" ".join(outcome.program.loader.files.values()).decode(errors="replace")
     sheets = " ".join(module.tree.source.text for module in outcome.program.modules)
-    known = {TITLE: header, VERDICT: "", NOTICE: f"{sheets} {outcome.overrides}"}
+    known = {
+        TITLE: header,
+        VERDICT: "; ".join(outcome.failing_sheets),
+        NOTICE: f"{sheets} {outcome.overrides}",
+    }
     marks = re.compile("|".join(r"\s*".join(mark) for mark in (fingerprint, fingerprint[:16])), re.IGNORECASE)
     for passage in frame:
         text, key = marks.sub("", passage.text), passage.key
+        text = re.sub(WARNING_COUNT, "", text) if key == VERDICT else text
         allowed = sources if passage.is_picture else folded(known.get(key, "; ".join([header, *repeated])))
         odd = {word for word in sheet.verdicts if re.search(rf"\b{word}\b", text) and word not in allowed}
         odd -= set() if key == STYLE or passage.is_picture else sheet.spellings(outcome.verdict)

@@ -16,6 +16,7 @@ from calcdsl.stamp.verify.claims.prose import CAPTION, described, whole
 from calcdsl.stamp.verify.claims.quantities import DASH, Claim, name_of, row_claim
 from calcdsl.stamp.verify.claims.recomputed import Recomputed, symbol
 from calcdsl.syntax import nodes as n
+from calcdsl.syntax.lines import one_line
 from calcdsl.units.unit import ONE, Unit
 
 _LABEL = sign(r"[^\t0-9]*")
@@ -122,7 +123,9 @@ def _notes(sheet: Recomputed, table: Quantity, run: CaseRun) -> Iterator[Pattern
     for check in run.failed:
         yield from described(check, sheet) or [words(check.label)]
     for row in failing[verdicts[failing] == ERROR]:
-        yield from map(words, re.findall(r"[0-9]+|[^\w\s]|_", run.faults.problem(row).message))
+        problem = run.faults.problem(row)
+        said = f"{problem.message} {one_line(problem.span) if problem.span else ''}"
+        yield from map(words, re.findall(r"[0-9]+|[^\w\s]|_", said))
     for name, type_ in table.type.columns:
         values = sheet.outcome.values[table].column(name)[:, 0]
         if name in sheet.main.inputs and len(values) and (values == values[0]).all():
