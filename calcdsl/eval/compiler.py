@@ -12,6 +12,7 @@ from calcdsl.eval.check.linear import check_system
 from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.order import in_order
 from calcdsl.eval.check.statements import check_criterion, check_definition
+from calcdsl.eval.check.symbols import of_symbols
 from calcdsl.eval.check.tables_and_plots import check_cases, check_plot, check_show
 from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.check.words import WordChecker
@@ -123,7 +124,7 @@ class _Compiler:
         for statement in nested(module.body):
             words.check(statement)
         self._report(words.problems)
-        self.session.warn(lints.of_symbols(module))
+        self.session.warn(of_symbols(module))
 
     def _check(self, typer: Typer, block: Statement) -> None:
         statements = list(nested([block]))

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.elementary import ROUND
-from calcdsl.eval.ir.statements import Function, Module
+from calcdsl.eval.ir.statements import Function
 from calcdsl.eval.ir.terms import Call, Literal
 from calcdsl.eval.turning import lints as turning
 from calcdsl.syntax import nodes as n
-from calcdsl.syntax.spelling import symbol_parts
 from calcdsl.warning_codes import warning
 
 _ZEROS_OF_SCALES = ("273", "273.15", "273.16", "273.2", "459.67", "460")
@@ -42,16 +41,6 @@ def of_call(call: Call) -> Iterator[Problem]:
     ):
         hint = f"for two decimals write `0.01`; write `{step.text}.0` if the step is meant"
         yield warning("rounding-step", hint, step, step=step.text)
-
-
-def of_symbols(module: Module) -> Iterator[Problem]:
-    first_with: dict[object, str] = {}
-    for name, quantity in module.quantities.items():
-        if quantity.type.kind == "number" and not quantity.options.hidden:
-            other = first_with.setdefault(symbol_parts(quantity.options.symbol or name), name)
-            if other != name:
-                hint = 'rename one, or give it another `@symbol("…")`'
-                yield warning("same-symbol", hint, quantity.span, name=name, other=other)
 
 
 def of_function(function: Function) -> Iterator[Problem]:
