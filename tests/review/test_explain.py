@@ -152,3 +152,9 @@ def test_a_computed_cell_and_column(explain):
     sheet = "u = table(a = [1, 2] mm)\nv = first(u, u.a > 1 mm)\n"
     assert explain("v.a", sheet=sheet).out.startswith("v.a = 2 mm\n")
     assert explain("u.a", sheet=sheet).out.startswith("u.a = [1, 2] mm\n")
+
+
+def test_options_are_shown(tmp_path):
+    (tmp_path / "s.calc").write_text('k = 0.7 @hidden @symbol("pi")\nF = k*2 N @digits(2)', "utf-8")
+    first, second = calcdsl("explain", tmp_path / "s.calc", "F").out.splitlines()[:2]
+    assert first.endswith("(line 2 @digits(2))") and second.endswith('(input, line 1 @hidden @symbol("pi"))')

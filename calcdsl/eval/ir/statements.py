@@ -240,6 +240,11 @@ def code_of(statement: Statement) -> str:
     return one_line(parts[0].span.to(parts[-1].span))
 
 
+def options_of(statement: Statement) -> str:
+    """As typed."""
+    return " ".join(one_line(option.span) for option in statement.syntax.options)
+
+
 def needs_of(*checked: Term) -> tuple[Quantity, ...]:
     return cast(tuple[Quantity, ...], targets_of(*checked))
 

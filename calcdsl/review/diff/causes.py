@@ -35,11 +35,6 @@ class Causes:
             if isinstance(step, Quantity) and (item := self._new.of_statement.get(step)):
                 self._follow(item, step)
 
-    def _needs(self, item: Item) -> list[Item]:
-        if item.block and item.kind == "quantity":
-            return [item.side.of_statement[equation] for equation in item.block.equations]
-        return [ref for ref in item.refs if not (ref.block and ref.block is item.block)]
-
     def upstream(self, root: Item) -> Found:
         """All edits that it depends on, whether or not they reached it."""
         known, entered, pending = self._upstream, set(), [root]
@@ -47,18 +42,20 @@ class Causes:
             item = pending[-1]
             if item not in known and item not in entered:
                 entered.add(item)
-                pending += [need for need in self._needs(item) if need not in known and need not in entered]
+                pending += [
+                    need for need in item.side.needs(item) if need not in known and need not in entered
+                ]
                 continue
             if pending.pop() not in known:
                 table = self._edits.of_table.get(item)
-                inherited = (known.get(need, ()) for need in self._needs(item))
+                inherited = (known.get(need, ()) for need in item.side.needs(item))
                 known[item] = merged(self._own(item), table.all if table else (), *inherited)
         return known[root]
 
     def _own(self, item: Item | None) -> Found:
         if item is None:
             return ()
-        items = [item, *self._needs(item)] if item.block and item.kind == "quantity" else [item]
+        items = [item, *item.side.needs(item)] if item.block and item.kind == "quantity" else [item]
         return tuple(self._edits.of_item[each] for each in items if each in self._edits.of_item)
 
     def _follow(self, item: Item, quantity: Quantity) -> None:

@@ -9,6 +9,7 @@ from calcdsl.review.diff.edits import Edits, version_of
 from calcdsl.review.diff.findings import Finding, Version
 from calcdsl.review.diff.items import CRITERIA, Item
 from calcdsl.review.diff.loosening import Loosening
+from calcdsl.review.diff.masking import Masking
 from calcdsl.review.value_words import differ, largest_change, listed, share_in_words
 
 
@@ -29,12 +30,13 @@ def name_of(item: Item) -> str:
 
 def criterion_findings(edits: Edits, causes: Causes) -> Iterator[Finding]:
     """Those whose change is `moved` kept their verdict, and belong among the results."""
-    loosening = Loosening(edits.matching, causes)
+    loosening, masking = Loosening(edits.matching, causes), Masking(edits)
     for old, new, item in edits.matching.pairs(*CRITERIA):
         before, after = judged(old), judged(new)
         finding = Finding(item.kind, "", name_of(item), criterion_version(old), criterion_version(new))
         is_edited = finding.is_edited = bool(old and new and not edits.is_same(old, new))
         reasons = loosening.reasons(old, new, is_edited) if old and new else []
+        reasons += masking.reasons(new) if new else []
         newly_failing = _newly_failing(before, after)
         if newly_failing is not None:
             finding.change = "fails"

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from calcdsl.eval.ir.statements import Broken, Function, Module, Quantity, Statement, Use, nested
+from calcdsl.eval.ir.statements import Broken, Function, Module, Quantity, Statement, Use, nested, options_of
 from calcdsl.plain_text import counted
 from calcdsl.review.diff.findings import Finding, Version, difference
 from calcdsl.review.diff.items import Item, Items
@@ -77,7 +77,8 @@ class Edits:
         kind = _kind(item) if not old or _kind(old) == _kind(item) else "formula"
         if not (old and new):
             if not self.is_doubtful(old, new):
-                self._add(kind, item.name, old, new)
+                added = self._add(kind, item.name, old, new)
+                added.detail = options_of(new.statement) if new and new.statement else ""
             return
         if item.kind != "equation":
             self._rename(kind, old, new)

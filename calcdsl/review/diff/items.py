@@ -94,6 +94,12 @@ class Items:
         """From the sheet's folder, so that the place of the project does not matter."""
         return from_folder_of(self.program.main.path, path)
 
+    def needs(self, item: Item) -> list[Item]:
+        """An unknown needs all equations of its system, and they need none of its unknowns."""
+        if item.block and item.kind == "quantity":
+            return [self.of_statement[equation] for equation in item.block.equations]
+        return [ref for ref in item.refs if not (ref.block and ref.block is item.block)]
+
     def _terms(self) -> Iterator[Term]:
         roots = [step.term for step in (*self.program.steps, *self.program.shown)]
         for module in self.prefixes:

@@ -25,7 +25,7 @@ def dependent_lines(outcome: Outcome, target: Quantity | Function, colour: bool)
             if isinstance(step, Criterion):
                 yield say.criterion(step)
             elif step.is_named:
-                yield say.line(say.briefly(step), say.place(step.span), step.description)
+                yield say.line(say.briefly(step), say.place(step), step.description)
 
     groups = {
         f"{say.name(target)} is used by": list(lines(direct)),
@@ -42,7 +42,7 @@ def _cases(outcome: Outcome, reached: set[Step], say: Lines) -> Iterator[str]:
     in_checks = any(has_keyword(step, "check") for step in reached)
     for cases in outcome.program.main.checked(Cases):
         if in_checks or not reached.isdisjoint([cases.table, *cases.shown, *cases.table.needs]):
-            yield say.line(f"cases {cases.table.name}", say.place(cases.span), cases.description)
+            yield say.line(f"cases {cases.table.name}", say.place(cases), cases.description)
 
 
 def _uses(step: Step, target: Quantity | Function) -> bool:

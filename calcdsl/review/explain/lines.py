@@ -1,8 +1,7 @@
 """The lines that `explain` prints about quantities, functions and criteria."""
 
-from calcdsl.diagnostics import Span
 from calcdsl.eval.ir.program import prefixes
-from calcdsl.eval.ir.statements import Criterion, Function, Quantity, code_of
+from calcdsl.eval.ir.statements import Criterion, Function, Quantity, Statement, code_of, options_of
 from calcdsl.eval.outcome import Outcome
 from calcdsl.plain_text import aside, printable
 from calcdsl.review.explain.targets import Target
@@ -24,9 +23,11 @@ class Lines:
         words = f'  "{description}"' if description else ""
         return printable(text + words) + aside(remark, self._colour)
 
-    def place(self, span: Span) -> str:
-        is_own = span.source is self._main.tree.source
-        return f"line {span.line}" if is_own else f"{span.source.name}:{span.line}"
+    def place(self, statement: Statement) -> str:
+        """With its options."""
+        span = statement.span
+        line = f"line {span.line}" if statement.module is self._main else f"{span.source.name}:{span.line}"
+        return f"{line} {options_of(statement)}".rstrip()
 
     def name(self, named: Quantity | Function) -> str:
         return self._prefixes.get(named.module, "") + named.name
@@ -58,7 +59,7 @@ class Lines:
             if judged.worst:
                 words.append("in the worst case")
         text = f"{criterion.keyword} {code_of(criterion)}: {', '.join(words)}"
-        return self.line(text, self.place(criterion.span), criterion.description)
+        return self.line(text, self.place(criterion), criterion.description)
 
     def signature(self, function: Function) -> str:
         return f"{self._prefixes.get(function.module, '')}{function.signature} = {code_of(function)}"

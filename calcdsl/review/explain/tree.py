@@ -93,7 +93,7 @@ class Explanation:
                 return self._called(node, depth)
             case Function():
                 free = dict.fromkeys(needs_of(*node.instances.values()))
-                return self._say.line(self._say.signature(node), self._say.place(node.span)), [*free]
+                return self._say.line(self._say.signature(node), self._say.place(node)), [*free]
             case Criterion():
                 return self._say.criterion(node), [*self._sides(node), *self._below(node, node.term)]
             case Quantity():
@@ -113,10 +113,10 @@ class Explanation:
         ]
 
     def _quantity(self, quantity: Quantity) -> tuple[str, list[_Node]]:
-        place, system = self._say.place(quantity.span), quantity.parent
+        place, system = self._say.place(quantity), quantity.parent
         if isinstance(system, System) and quantity is system.solution:
             equations = [
-                _Remark(f"equation {code_of(equation)}", self._say.place(equation.span))
+                _Remark(f"equation {code_of(equation)}", self._say.place(equation))
                 for equation in system.equations
             ]
             head = self._say.line("solve", place, system.description)
@@ -127,7 +127,7 @@ class Explanation:
         if not quantity.is_input:
             line = self._say.line(f"{name} = {code} = {self._say.value(quantity)}", place, words)
             return line, self._below(quantity, quantity.term)
-        aside = f"{'assumed ' * quantity.options.assumed}input, {place}"
+        aside = f"input, {place}"
         if setting := self._outcome.settings.get(quantity):
             code, aside = setting.text, f"set; {place} has {code}"
         if self._worst and quantity in self._worst.inputs:
@@ -184,7 +184,7 @@ class Explanation:
             return self._say.line(text, "explained elsewhere"), []
         self._opened.add(key)
         self._calls[function] += 1
-        children: list[_Node] = [_Remark(self._say.signature(function), self._say.place(function.span))]
+        children: list[_Node] = [_Remark(self._say.signature(function), self._say.place(function))]
         if self._calls[function] > _MOST_CALLS or depth > 2 * _DEEPEST:
             reads = [read for read in with_inner_reads(call.reads) if not isinstance(read, Called)]
             return self._say.line(text, "its own calls are left out"), [*children, *_distinct(reads)]
