@@ -57,8 +57,10 @@ def _build(arguments: argparse.Namespace, overrides: dict[str, str], colour: boo
     from calcdsl.files.writing import write_all_atomically
 
     result, lang = load(sheet, strict=arguments.strict).evaluate(overrides), arguments.lang
+    failed = check_lines(result, colour, only_failed=True, lang=lang)
     if result.verdict == "error":
-        return Done(2, f"{verdict_line(result, colour)}; no report was written", result.diagnostics)
+        lines = [f"{verdict_line(result, colour)}; no report was written", *failed]
+        return Done(2, "\n".join(lines), result.diagnostics)
     diagnostics = list(result.diagnostics)
     try:
         files = {
@@ -79,7 +81,7 @@ def _build(arguments: argparse.Namespace, overrides: dict[str, str], colour: boo
         files |= kept
         written = [path for path in written if path in files]
     write_all_atomically(files)
-    lines = [verdict_line(result, colour, lang), *check_lines(result, colour, only_failed=True, lang=lang)]
+    lines = [verdict_line(result, colour, lang), *failed]
     said = (written and f"wrote {', '.join(map(str, written))}", remark)
     lines += [printable(f"  {line}") for line in said if line]
     return Done(STATUS[result.verdict], "\n".join(lines), tuple(diagnostics))

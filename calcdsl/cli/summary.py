@@ -56,8 +56,6 @@ def _details(check: Check) -> str:
 def check_lines(
     result: Result, colour: bool, only_failed: bool = False, lang: str | None = None
 ) -> list[str]:
-    if result.verdict == "error":
-        return []
     words = language(lang or result._outcome.program.main.settings.lang).words
     width = max(len(words["pass"]), len(words["fail"]))
     lines = []
@@ -71,12 +69,16 @@ def check_lines(
                 f"  {word} {share:>8}  {printable(label)} {styled(printable(f'({details})'), 'dim', colour)}"
             )
 
-    for check in result.checks:
-        add(check.passed, check.utilisation, check.label, _details(check))
+    unsettled = result._outcome.unsettled() if result.verdict == "error" else ()
+    for check, judged in zip(result.checks, result._outcome.judged("check"), strict=True):
+        if judged.criterion not in unsettled:
+            add(check.passed, check.utilisation, check.label, _details(check))
     for statement, run in result._outcome.cases.items():
         failing = [str(row) for row, verdict in enumerate(run.verdicts, 1) if verdict]
         details = f"line {statement.span.line}; {counted(run.count, 'case')}"
         details += f"; fails at {abridged(failing, _MOST_ELEMENTS)}" if failing else ""
         label = statement.description if statement.syntax.words else "cases"
         add(not failing, run.highest_utilisation, label, details)
+    if lines and not only_failed and result.verdict == "error":
+        lines.append("  only the checks that could be judged are listed")
     return lines

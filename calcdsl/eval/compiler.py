@@ -15,6 +15,7 @@ from calcdsl.eval.check.statements import check_criterion, check_definition
 from calcdsl.eval.check.symbols import of_symbols
 from calcdsl.eval.check.tables_and_plots import check_cases, check_plot, check_show
 from calcdsl.eval.check.typer import Session, Typer
+from calcdsl.eval.check.unused import unused_inputs
 from calcdsl.eval.check.words import WordChecker
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.options import read_options
@@ -48,7 +49,9 @@ def compile_sheet(loader: Loader, path: str) -> Program:
     words = (word for module in modules for statement in nested(module.body) for word in statement.words)
     live = [word for word in words if isinstance(word, s.Quantity)]
     shown = [step for step in ancestors([*live, *displayed], known) if isinstance(step, s.Quantity)]
-    return Program(loader, main, modules, steps, shown, displayed, compiler.session.diagnostics)
+    program = Program(loader, main, modules, steps, shown, displayed, compiler.session.diagnostics)
+    program.diagnostics.extend(list(unused_inputs(program)))
+    return program
 
 
 class _Compiler:

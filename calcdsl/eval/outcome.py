@@ -9,7 +9,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Diagnostic, Problem, Span, errors_in
 from calcdsl.eval.acceptance import settled
-from calcdsl.eval.ir.program import Program, ancestors, has_keyword
+from calcdsl.eval.ir.program import Program, Step, ancestors, dependents, has_keyword
 from calcdsl.eval.ir.statements import Cases, Criterion, Plot, Quantity, Show, nested
 from calcdsl.eval.ir.terms import Literal
 from calcdsl.eval.overrides import Setting, input_named, looks_like_per_cent, read_setting
@@ -80,6 +80,16 @@ class Outcome:
 
     def judged(self, keyword: str) -> list[CheckOutcome]:
         return [outcome for criterion, outcome in self.criteria.items() if criterion.keyword == keyword]
+
+    def unsettled(self) -> set[Step]:
+        """The checks that an error leaves open. One that passes may do so only at its nominal values, or
+        outside the range of validity."""
+        broken = [step for step in self.nominal.failures if has_keyword(step, "require")]
+        doubts = [*(need for step in broken for need in step.needs)]
+        doubts += () if self.tolerances else self.input_tolerances
+        doubtful = set(dependents(self.program.steps, doubts))
+        checks = (each for each in self.program.main.checked(Criterion) if each.keyword == "check")
+        return {c for c in checks if c not in self.criteria or (self.criteria[c].passed and c in doubtful)}
 
     def judgement(self, criterion: Criterion) -> CheckOutcome | None:
         """Also for a criterion of a used sheet."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from calcdsl.api.errors import SheetError
 from calcdsl.api.result import Result
-from calcdsl.diagnostics import Diagnostic, defect, errors_in
+from calcdsl.diagnostics import Diagnostic, Problem, defect, errors_in
 from calcdsl.eval.ir.program import Program
 from calcdsl.eval.outcome import Outcome, run
 from calcdsl.language import language
@@ -74,11 +74,18 @@ def _fill(view: View, program: Program, compiling: Program | None, typed: Mappin
         form.offer_keys(table_keys(outcome))
         view.form, view.form_outcome = form, outcome
     if compiling is not program:
-        view.diagnostics += run(program).diagnostics
+        view.diagnostics += _diagnostics(run(program))
         return
-    view.diagnostics += outcome.diagnostics
+    view.diagnostics += _diagnostics(outcome)
     if not outcome.has_errors and not form.has_problems:
         view.report = _report_of(outcome)
+
+
+def _diagnostics(outcome: Outcome) -> list[Diagnostic]:
+    """During an error the panel's checks are out of date, and one that fails now may be its cause."""
+    failing = (c.criterion for c in outcome.judged("check") if outcome.has_errors and not c.passed)
+    notes = (Problem(f"the check `{c.label}` fails").diagnostic(c.term.span, "note") for c in failing)
+    return [*outcome.diagnostics, *notes]
 
 
 def last_good_report(sheet: WatchedSheet, typed: Mapping[str, str]) -> Report | None:

@@ -130,7 +130,7 @@ def test_an_error_that_all_rows_share(sheet, table, words):
     [("l1 [mm]", "`l_1`"), ("mass [kg]", "`m`"), ("m_kg", "`m [kg]`"), ("F [N]", "rename")],
 )
 def test_a_column_that_looks_like_an_input_gets_a_warning(heading, hint):
-    sheet = sheet_of("l_1 = 1 mm\nm = 1 kg\nk = 1\nF = m*9.81 [m/s^2]")
+    sheet = sheet_of("l_1 = 1 mm\nm = 1 kg\nk = 1\nF = k*m*9.81 [m/s^2]\nM = F*l_1")
     (warning,) = sheet.cases({"plant": ["A"], "k": [2], heading: [1]}).diagnostics
     assert (warning.severity, hint in warning.hint) == ("warning", True)
 

@@ -12,7 +12,7 @@ TABLES = {
     "mixed.csv": "grade,R_e [MPa]\nS355,355\nS235,235\nS275,275\n11 523,333\n",
     "sizes.csv": "d [mm],A [mm^2]\n9,1\n10,2\n",
 }
-PRELUDE = "".join(f'{name[:-4]} = table("{name}")\n' for name in TABLES) + "y = [3, 1, 2] mm\n"
+PRELUDE = "".join(f'{name[:-4]} = table("{name}")\n' for name in TABLES) + "y = [3, 1, 2] mm\nshow y\n"
 
 
 def quantity(formula):

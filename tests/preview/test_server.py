@@ -245,3 +245,8 @@ def test_a_browser_opens_only_from_a_terminal(serve, monkeypatch, capsys, termin
     assert main(["serve", str(taken.folder), *flags]) == 0
     assert len(opened) == opens
     assert taken.url not in capsys.readouterr().out
+
+
+def test_a_check_that_fails_is_named_beside_an_error(serve):
+    parts = serve('a = 2\ncheck a <= 1 "Struts"\nb = asin(a)\n').state()["parts"]
+    assert "asin" in parts["problems"] and "Struts" in parts["remarks"]
