@@ -48,7 +48,7 @@ def test_an_unused_input_gets_a_note_even_in_a_strict_sheet():
     "rest",
     [
         "k = 2\n> It is {k}.",
-        "k = 2\n> It is {k*2}.",
+        "k = 2\n> It is {k -> %}.",
         "k = 2\nshow k",
         "k = 2\nf(x) = k*x",
         "k = 2\nrequire k > 1",
