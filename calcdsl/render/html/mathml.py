@@ -60,14 +60,17 @@ def _fits(math: Math) -> bool:
 def _chunks(math: Math) -> list[str]:
     chunks = []
     for part in _split(row_items(math), "relation"):
-        whole = m.Row(tuple(part))
-        width = rough_width(whole)
+        terms = _measured_terms(part)
+        width = sum(own for _, own in terms)
         if width > _COLUMN_EM:
-            part = breakable_items(whole, _fits)
-        terms = _split(part, "sum") if width > _PHONE_EM else [part]
-        for term in terms:
-            chunks += _term_chunks(term, width if len(terms) == 1 else rough_width(m.Row(tuple(term))))
+            terms = _measured_terms(breakable_items(m.Row(tuple(part)), _fits))
+        for term, own in terms if width > _PHONE_EM else [(part, width)]:
+            chunks += _term_chunks(term, own)
     return [chunk for chunk in chunks if chunk]
+
+
+def _measured_terms(items: list[Math]) -> list[tuple[list[Math], float]]:
+    return [(term, sum(map(rough_width, term))) for term in _split(items, "sum")]
 
 
 def _term_chunks(term: list[Math], width: float) -> list[str]:
