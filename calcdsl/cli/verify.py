@@ -131,6 +131,8 @@ def page_notes(verification: "Verification") -> list[str]:
     notes = []
     if verification.outcome and verification.outcome.program.main.settings.style.keys() & {"css", "template"}:
         notes.append("the report has a house style, which can move or cover text")
+    if names := verification.unprinted:
+        notes.append(f"note: it rests on hidden definitions that it does not print: {', '.join(names)}")
     if verification.not_compared:
         notes.append(f"not compared: {verification.not_compared}")
     return notes

@@ -19,6 +19,7 @@ from calcdsl.eval.run.cases import ERROR, PASS, CaseRun, Verdict, run_cases
 from calcdsl.eval.run.checks import CheckOutcome, missed_expectation, outcome_of
 from calcdsl.eval.run.frames import Frame, one_case
 from calcdsl.eval.run.printable import refuse_unprintable
+from calcdsl.eval.run.prose_equations import contradictions
 from calcdsl.eval.run.tolerance import Tolerances, analyse
 from calcdsl.eval.values.evaluator import Values
 from calcdsl.eval.values.monitor import Effort
@@ -159,6 +160,8 @@ def run(program: Program, overrides: Mapping[str, str] | None = None, strict: bo
         with outcome.reporting():
             outcome.tolerances = analyse(program.steps, nominal, outcome.input_tolerances, effort)
     _judge(outcome)
+    for problem in contradictions(program, None if overrides else nominal.values):
+        outcome.report(problem)
     sound = not outcome.has_errors
     for statement in nested(program.main.body):
         if statement.is_checked and isinstance(statement, Show | Cases | Plot):

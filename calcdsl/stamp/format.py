@@ -3,6 +3,8 @@
 A release may print whatever it likes. Where it words one of these facts otherwise, the new spelling is added.
 """
 
+import re
+
 FORMAT: int = 1
 MANIFEST_NAME = "calcdsl-manifest.json"
 RESULTS_NAME = "calcdsl-results.json"
@@ -47,3 +49,12 @@ DECISIVE_WORDS = {
     }.items()
 }
 """Words that carry a result. All other words of a language may change from release to release."""
+
+
+def release_numbers(release: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]{1,9}", release)]
+
+
+def prints_hidden(release: str) -> bool:
+    """Whether its reports must print the hidden definitions that they rest on."""
+    return release_numbers(release) >= [0, 2]

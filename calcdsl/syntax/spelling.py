@@ -1,11 +1,18 @@
 """How a name reads as a symbol: `tau_A` is τ with the subscript A."""
 
+import re
+from unicodedata import category, normalize
+
 _NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi "
     "omicron pi rho sigma tau upsilon phi chi psi omega"
 )
 _LOWER = dict(zip(_NAMES.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
 _GREEK = _LOWER | {name.title(): letter.upper() for name, letter in _LOWER.items()} | {"vartheta": "ϑ"}
+_TWINS = {
+    **str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοϳ∆∑∏", "ABEZHIKMNOPTYXojΔΣΠ"),  # Greek, and signs
+    **str.maketrans("АВЕКМНОРСТХІЈЅаеорсухіјѕһГПФ", "ABEKMHOPCTXIJSaeopcyxijshΓΠΦ"),  # Cyrillic
+}
 
 
 def symbol_parts(name: str) -> tuple[str, str, tuple[str, ...]]:
@@ -20,4 +27,16 @@ def symbol_parts(name: str) -> tuple[str, str, tuple[str, ...]]:
 
 
 def printed_alike(name: str, others: list[str]) -> list[str]:
-    return [other for other in others if symbol_parts(other) == symbol_parts(name)]
+    return [other for other in others if look_of(other) == look_of(name)]
+
+
+def look_of(name: str) -> str:
+    """The same for all names that a reader cannot tell apart in print, as `sigma_A`, `σ_A` and `σ_Α`."""
+    if not name.isascii():
+        lowered = re.sub("_?([₀-₉ₐ-ₜᵢ-ᵪ]+)", r"_\1", name)
+        # ϑ and θ, or ϕ and φ, can well be two quantities, and ² is not 2.
+        plain = (each if each in "ϑϕϵϱϖ¹²³" else normalize("NFKC", each) for each in lowered)
+        name = "".join(each for each in "".join(plain) if category(each) != "Cf").translate(_TWINS)
+    delta, base, subscripts = symbol_parts(name)
+    look = f"{delta}{base}_{','.join(subscripts)}" if subscripts else delta + base
+    return look.replace(" ", "").translate(_TWINS)

@@ -246,7 +246,7 @@ def test_every_number_sign_unit_and_verdict_of_the_calculation_counts(fixture_fo
         passages, _ = passages_of(entries_in(content_of(pdf), pdf.manifest.entries), False)
 
     def is_caught():
-        return any(Comparison(sheet, passages, "").faults(pdf.manifest.fingerprint, 4))
+        return any(Comparison(sheet, passages, "", False).faults(pdf.manifest.fingerprint, 4))
 
     missed, tried = [], 0
     for passage in (p for p in passages if not (p.key.startswith("@") or p.is_picture)):

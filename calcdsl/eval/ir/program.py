@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from calcdsl.diagnostics import Diagnostic
-from calcdsl.eval.ir.statements import Criterion, Module, Quantity
-from calcdsl.eval.ir.terms import Declared, Instance, terms_reached
+from calcdsl.eval.ir.statements import Criterion, Module, Quantity, Statement, quantity_in
+from calcdsl.eval.ir.terms import Declared, File, Instance, Term, terms_reached
 from calcdsl.files.loader import Loader
 
 Step: TypeAlias = Quantity | Criterion
@@ -32,9 +32,53 @@ def own_steps(program: Program) -> list[Step]:
 
 def relied_on_by(program: Program) -> set[Declared]:
     """The statements of `own_steps`, and the functions that they call."""
-    steps = own_steps(program)
+    return _statements_of(own_steps(program))
+
+
+def _statements_of(steps: list[Step]) -> set[Declared]:
     terms = terms_reached(step.term for step in steps)
     return {step.parent or step for step in steps} | {t.target for _, t in terms if isinstance(t, Instance)}
+
+
+def grounds(program: Program) -> set[Declared]:
+    """The statements that a report prints for their own sake, and all that those rest on, hidden or not.
+    A used sheet's `require` is among them if it limits one of the others."""
+    main = program.main
+    own = [step for step in program.steps if step.module is main and not step.options.hidden]
+    requires = [step for step in program.steps if step.module is not main and has_keyword(step, "require")]
+    known, found, wanted = set[Step](), set[Declared](), [*own, *program.displayed]
+    while steps := ancestors(wanted, known):
+        found |= (new := _statements_of(steps))
+        wanted = [each for each in requires if not known.isdisjoint(each.needs)]
+        wanted += (q for each in new if isinstance(each, Statement) for q in each.displayed)
+    return found
+
+
+def buried(program: Program) -> list[Statement]:
+    """The `grounds` that neither the sheet's text nor `relied_on_by` brings to the page, in their order."""
+    main = program.main
+    if not main.uses and not any(quantity.options.hidden for quantity in main.quantities.values()):
+        return []
+    needed, printed = grounds(program), relied_on_by(program).union(main.body)
+    return [
+        each
+        for module in program.modules
+        for each in module.body
+        if each in needed and (each.options.hidden or each not in printed)
+        if not (isinstance(each, Quantity) and isinstance(each.term, File))  # the sources name it
+    ]
+
+
+def named_conditions(condition: Term) -> list[Quantity]:
+    """The computed truths that `condition` joins by `and`, `or` and `not`, and those that they join."""
+    found, pending = dict[Quantity, None](), [condition]
+    for term in pending:
+        if term.form in ("and", "or", "not"):
+            pending += term.args
+        elif (named := quantity_in(term)) and not named.is_input and named not in found:
+            found[named] = None
+            pending.append(named.term)
+    return list(found)
 
 
 def prefixes(main: Module) -> dict[Module, str]:

@@ -28,10 +28,10 @@ def compose(outcome: Outcome, lang: str | Language | None = None) -> Document:
     settings = main.settings
     context = Context(outcome, lang if isinstance(lang, Language) else language(lang or settings.lang))
     with np.errstate(all="ignore"):
-        blocks = list(blocks_of(context, main.body))
+        blocks = list(blocks_of(context, (each for each in main.body if not each.options.hidden)))
         blocks += list(appendices.summary(context, blocks))
         blocks += appendices.tolerances(context)
-        blocks += _borrowed(context)
+        blocks += _grounds(context)
         blocks += appendices.expectations(context)
         blocks += appendices.symbols(context)
         blocks += appendices.sources(context)
@@ -51,7 +51,11 @@ def compose(outcome: Outcome, lang: str | Language | None = None) -> Document:
     )
 
 
-def _borrowed(context: Context) -> Iterator[Block | TypedProse]:
+def _grounds(context: Context) -> Iterator[Block | TypedProse]:
+    """What the results rest on, and the sheet's own text does not print."""
+    if context.outline.auxiliary:
+        yield appendices.heading(context, "auxiliary")
+        yield from blocks_of(context, context.outline.auxiliary)
     if context.outline.borrowed:
         yield appendices.heading(context, "borrowed")
     for count, (module, statements) in enumerate(context.outline.borrowed.items(), 1):

@@ -53,7 +53,9 @@ def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[
         case s.Quantity():
             yield quantity_equation(context, statement)
         case s.Criterion():
-            yield check_block(context, context.outcome.criteria[statement])
+            judged = context.outcome.judgement(statement)
+            assert judged
+            yield check_block(context, judged)
         case s.Prose():
             yield _prose(context, statement)
         case s.Heading():

@@ -6,6 +6,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.logic import AND, BAND, NOT, OR, band
+from calcdsl.eval.ir.program import named_conditions
 from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.terms import Call, Compare, Known, Term
 from calcdsl.eval.run.checks import CheckOutcome, outcome_of
@@ -13,7 +14,13 @@ from calcdsl.eval.run.judge import subject
 from calcdsl.eval.run.tolerance import WorstCase
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.formula import EQUALS, equal, joined
-from calcdsl.render.compose.notes import condition_numbers, is_put_in, link_truths, origin_notes
+from calcdsl.render.compose.notes import (
+    condition_numbers,
+    condition_steps,
+    is_put_in,
+    link_truths,
+    origin_notes,
+)
 from calcdsl.render.compose.numbers import rounded
 from calcdsl.render.compose.substitution import Branch, Substitution
 from calcdsl.render.document import Check, Text, Utilisation
@@ -107,6 +114,9 @@ def _side_notes(context: Context, judged: CheckOutcome) -> list[Text]:
                 ]
                 steps.append(context.value_math(value, term.type, digits))
                 notes.append((joined(dict.fromkeys(steps), EQUALS),))
+    for named in named_conditions(subject(judged.criterion.term)):
+        if named.options.hidden or named.module is not context.main or judged.worst:
+            notes.append((joined(condition_steps(context, subst, named, judged.governing), EQUALS),))
     return notes + origin_notes(context, subst, judged.criterion.term)
 
 

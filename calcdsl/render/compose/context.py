@@ -4,6 +4,7 @@ import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from calcdsl.render.compose.substitution import LONGEST_WRITTEN_LIST, Substituti
 from calcdsl.render.compose.symbols import symbol_math
 from calcdsl.render.document import Inline, Link, Text
 from calcdsl.render.mathtree import Letters, Linked, Math, Row
+from calcdsl.syntax.spelling import look_of
 from calcdsl.units.unit import Unit
 
 NOTHING = "–"
@@ -105,13 +107,23 @@ class Context:
     def relative(self, path: str) -> str:
         return from_folder_of(self.main.path, path)
 
+    @cached_property
+    def _namesakes(self) -> dict[str, list[Term]]:
+        found = defaultdict(list)
+        for name, quantity in self.main.quantities.items():
+            for look in {look_of(name), look_of(quantity.options.symbol or name)}:
+                found[look].append(quantity.term)
+        return found
+
     def _name_of(self, term: Term) -> Math | None:
         if named := quantity_in(term) or function_in(term):
             return self.symbol(named, linked=True)
         if isinstance(term, Field) and self._owners.get(term.name) == {quantity_in(term.owner)}:
             # A column goes by its own name where nothing else in the report could be meant.
-            other = namesake.term if (namesake := self.main.quantities.get(term.name)) else term
-            if isinstance(other, Field) and (other.name, other.type.rank) == (term.name, term.type.rank):
+            others = self._namesakes.get(look_of(term.name), ())
+            if all(
+                isinstance(o, Field) and (o.name, o.type.rank) == (term.name, term.type.rank) for o in others
+            ):
                 return symbol_math(term.name, term.type.kind == "number")
         return None
 

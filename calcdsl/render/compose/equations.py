@@ -13,7 +13,14 @@ from calcdsl.eval.ir.types import Type, display_unit
 from calcdsl.eval.values.shapes import Value
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.formula import EQUALS, equal, joined
-from calcdsl.render.compose.notes import branch_notes, column_notes, key_of, origin_notes, range_notes
+from calcdsl.render.compose.notes import (
+    branch_notes,
+    column_notes,
+    condition_steps,
+    key_of,
+    origin_notes,
+    range_notes,
+)
 from calcdsl.render.compose.substitution import (
     LONGEST_WRITTEN_LIST,
     Substitution,
@@ -76,14 +83,16 @@ def quantity_equation(context: Context, quantity: Quantity) -> Equation:
     # Its note says all that the formula would.
     if not (notes and term.calls(LOOKUP, FIRST, ROOT_OF)) or type_.kind == "table":
         parts.append(formula)
-    if type_.kind == "row":
+    if type_.kind == "truth" and not term.calls(LOOKUP, FIRST):
+        parts = condition_steps(context, subst, quantity, None)
+    elif type_.kind == "row":
         parts.append(key_of(context, value, term))
         notes += _cells_used(context, quantity)
     elif type_.kind != "table":
         parts += worked_out(context, subst, term, value, type_, context.digits(quantity.options.digits))
         notes = branch_notes(context, subst) + notes
-        if type_.is_list and len(value) > LONGEST_WRITTEN_LIST:
-            notes.append(context.phrase("elements", count=str(len(value))))
+    if type_.is_list and len(value) > LONGEST_WRITTEN_LIST:
+        notes.append(context.phrase("elements", count=str(len(value))))
     notes += range_notes(context, quantity)
     return _equation(context, quantity, parts, notes)
 

@@ -157,6 +157,21 @@ def condition_with_numbers(context: Context, subst: Substitution, branch: Branch
     return (*text, " (", context.printer.math(numbers), ")") if numbers else text
 
 
+def condition_steps(
+    context: Context, subst: Substitution, named: Quantity, element: int | None
+) -> list[Math]:
+    """A named condition as its symbol, its formula, its numbers and its truth, to be set between `=`."""
+    term, value = named.term, subst.ev.values[named]
+    element = element if term.type.is_list else None
+    forms, is_compound = [term], isinstance(term, t.Compare) or term.calls(AND, OR, NOT)
+    if is_compound and (element is not None or not term.type.is_list):
+        digits = context.digits(named.options.digits)
+        forms += filter(None, [condition_numbers(context, subst, Branch(term, True, element), digits)])
+    steps = [Fenced(math) if is_compound else math for math in map(context.printer.math, forms)]
+    truth = context.value_math(value if element is None else value[element, 0], term.type, 0)
+    return list(dict.fromkeys([context.symbol(named), *steps, truth]))
+
+
 def branch_notes(context: Context, subst: Substitution) -> list[Text]:
     """Of an `else if` chain, only the condition that holds, if one does."""
     branches = [branch for branch in subst.branches if branch.element is None]

@@ -6,11 +6,11 @@ from typing import NamedTuple, assert_never
 from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir import statements as s
-from calcdsl.eval.ir.program import Program, own_steps, relied_on_by
+from calcdsl.eval.ir.program import Program, buried, own_steps, relied_on_by
 from calcdsl.eval.ir.statements import Module, Statement, quantity_in
 from calcdsl.eval.ir.terms import Declared, Field, File, Reference, terms_reached
 
-_BORROWED_PREFIX = "A."
+_APPENDIX_PREFIX = "A."
 
 
 class Place(NamedTuple):
@@ -40,6 +40,10 @@ def converted(quantity: s.Quantity) -> s.Quantity:
     return (None if quantity.is_named else quantity_in(quantity.term)) or quantity
 
 
+def _is_hidden(statement: Declared) -> bool:
+    return isinstance(statement, s.Quantity) and statement.options.hidden
+
+
 def owner_of(term: Field) -> object:
     return quantity_in(term.owner) or term.owner.span
 
@@ -49,6 +53,8 @@ class Outline:
         self.places: dict[Statement, Place] = {}
         self.cells: dict[object, list[Field]] = defaultdict(list)
         """The cells and columns that the sheet reads, by the row or table that they belong to."""
+        self.auxiliary: list[Statement] = []
+        """The sheet's hidden definitions that something printed rests on."""
         self.borrowed: dict[Module, list[Statement]] = {}
         self.in_formulas: set[Declared] = set()
         """Those whose symbol some printed formula or condition has."""
@@ -63,11 +69,23 @@ class Outline:
         self._main = program.main
         self._note_uses(program)
         reached = relied_on_by(program) if program.main.uses else set()
-        quantities = (quantity for module in program.modules for quantity in module.quantities.values())
-        self._named_cells = {q.term for q in quantities if row_read_by(q) and not q.options.hidden}
+        unearthed = dict.fromkeys(buried(program))
+        reached = {each for each in reached if not _is_hidden(each)}.union(unearthed)
+        self._named_cells = {
+            q.term
+            for module in program.modules
+            for q in module.quantities.values()
+            if (row := row_read_by(q)) and (not q.options.hidden or (q in unearthed and row.options.hidden))
+        }
         for statement in program.main.body:
-            self._place(statement)
-        self._prefix, self._counts["equation"] = _BORROWED_PREFIX, 0
+            if not statement.options.hidden:
+                self._place(statement)
+        self._prefix, self._counts["equation"] = _APPENDIX_PREFIX, 0
+        hidden = [q for q in program.main.quantities.values() if q in unearthed]
+        # The listed ones come first, and make one table.
+        for quantity in sorted(hidden, key=lambda q: not is_listed(q)):
+            self._place(quantity)
+            self.auxiliary += [quantity] * (quantity in self.places)
         for module in program.modules:
             if module is not program.main and (own := [each for each in module.body if each in reached]):
                 self.borrowed[module] = own
@@ -103,8 +121,7 @@ class Outline:
     def _place(self, statement: Statement) -> None:
         match statement:
             case s.Quantity():
-                unprinted = statement.options.hidden or isinstance(statement.term, File)
-                if not unprinted and not self._is_told_by_its_cells(statement):
+                if not isinstance(statement.term, File) and not self._is_told_by_its_cells(statement):
                     self._add(statement, "row" if is_listed(statement) else "equation")
             case s.Criterion() if statement.keyword == "expect":
                 pass

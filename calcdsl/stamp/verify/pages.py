@@ -9,6 +9,7 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.outcome import Outcome
 from calcdsl.language import language
 from calcdsl.stamp.entries import CONTENTS, MARGIN, STYLE, TITLE
+from calcdsl.stamp.format import prints_hidden
 from calcdsl.stamp.manifest import Manifest, resources_digest
 from calcdsl.stamp.pdf_file import PdfFile, reading
 from calcdsl.stamp.verify.claims.comparison import Comparison
@@ -76,7 +77,9 @@ def compare_pages(
     if faults or not_compared or css or template:
         passages, astray = passages_of(entries, may_be_moved=bool(css or template))
         sheet = Recomputed(outcome, language(manifest.lang))
-        said = Comparison(sheet, passages, css + template).faults(manifest.fingerprint, pages)
+        said = Comparison(sheet, passages, css + template, prints_hidden(manifest.release)).faults(
+            manifest.fingerprint, pages
+        )
         faults = [
             *said,
             *(f"on page {run.page + 1}, {quoted(run.text)} is out of its place" for run in astray),

@@ -1,7 +1,6 @@
 """Recomputes a report from the sources inside it, and compares."""
 
 import hashlib
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,10 +8,11 @@ from typing import Any
 from calcdsl._version import __version__
 from calcdsl.diagnostics import Problem, errors_in
 from calcdsl.eval.compiler import compile_sheet
+from calcdsl.eval.ir.program import buried, prefixes
 from calcdsl.eval.outcome import Outcome, run
 from calcdsl.fingerprint import fingerprint
 from calcdsl.stamp import results
-from calcdsl.stamp.format import MANIFEST_NAME
+from calcdsl.stamp.format import MANIFEST_NAME, prints_hidden, release_numbers
 from calcdsl.stamp.manifest import Attached, Manifest
 from calcdsl.stamp.pdf_file import PdfFile, reading
 from calcdsl.stamp.sign.sign_off import SignOff, sign_off_of
@@ -43,6 +43,15 @@ class Verification:
     def faults(self) -> list[str]:
         found = [*self.source_faults, *self.result_faults, *self.page_faults, *self.sign_off.faults]
         return [self.cause, *found] if self.cause else found
+
+    @property
+    def unprinted(self) -> list[str]:
+        """The hidden definitions that the report rests on, if its release did not print those."""
+        if not self.outcome or prints_hidden(self.manifest.release):
+            return []
+        program = self.outcome.program
+        prefix = prefixes(program.main)
+        return [prefix[each.module] + each.name for each in buried(program) if each.options.hidden]
 
 
 def verify(
@@ -125,8 +134,7 @@ def _recompute(verification: Verification) -> Outcome | None:
 
 
 def _other_results(release: str, found: str) -> str:
-    numbers = [[int(number) for number in re.findall(r"[0-9]+", text)] for text in (release, __version__)]
     gets = f"calcdsl {__version__} {found} calcdsl {release} made the report from"
-    if numbers[0] > numbers[1]:
+    if release_numbers(release) > release_numbers(__version__):
         return f"{gets}: upgrade calcdsl, since a result may have been corrected"
     return f"{gets}: a wrong result has been corrected since, unless the report is forged; build it again"

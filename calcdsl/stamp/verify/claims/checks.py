@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from calcdsl.eval.builtins.logic import AND, OR
+from calcdsl.eval.ir.program import named_conditions
 from calcdsl.eval.ir.statements import Criterion
 from calcdsl.eval.ir.terms import Compare, Term
 from calcdsl.eval.run.checks import CheckOutcome
@@ -87,6 +88,10 @@ def _notes(formulas: Formulas, judged: CheckOutcome, parts: Parts) -> Iterator[P
     sheet, statement = formulas.sheet, judged.criterion
     for node in (node for side in statement.formulas for node in side.walk()):
         yield chain(formulas.of(node), repeated(chain(EQUALS, replace(formulas, parts=parts).of(node))))
+    for named in named_conditions(subject(statement.term)):
+        own, (node,) = sheet.parts(named, judged.values, judged.governing), named.formulas
+        steps = either(formulas.of(node), replace(formulas, parts=own).of(node), own.value_at(node))
+        yield chain(sheet.symbol(named), repeated(chain(EQUALS, steps)))
     yield from parts.quotations()
     if judged.governing is not None:
         yield from (sheet.count(len(each)) for each in (judged.elements, judged.failing) if each)

@@ -28,9 +28,9 @@ _MOST_FAULTS = 20
 
 
 class Comparison:
-    def __init__(self, sheet: Recomputed, passages: list[Passage], style: str) -> None:
+    def __init__(self, sheet: Recomputed, passages: list[Passage], style: str, prints_hidden: bool) -> None:
         """`style` is the text of the house style's CSS and template."""
-        self._sheet, self._style = sheet, style
+        self._sheet, self._style, self._prints_hidden = sheet, style, prints_hidden
         self._frame = [p for p in passages if p.key.startswith("@") or p.is_picture]
         self._body = [p for p in passages if not (p.key.startswith("@") or p.is_picture)]
         self._texts = {p: Text(p.text, sheet.language.decimal, "text-transform" in style) for p in passages}
@@ -58,7 +58,7 @@ class Comparison:
         """With how many passages were looked at. Claims in turn come first, so none loses its passage."""
         lacking, anywhere, optional = list[Claim](), list[Claim](), list[Claim]()
         at, count = 0, len(self._body)
-        for claim in claims_of(self._sheet):
+        for claim in claims_of(self._sheet, self._prints_hidden):
             match claim.place:
                 case "in turn":
                     found = self._find(claim, range(at, count))

@@ -114,10 +114,10 @@ def row_claim(sheet: Recomputed, quantity: Quantity, digits: int | None = None, 
 def definition_claims(formulas: Formulas, quantity: Quantity) -> Iterator[Claim]:
     sheet, node, target = formulas.sheet, quantity.formulas[0], next(iter(n.targets(quantity.syntax)), None)
     claim, kind, (name, own) = row_claim(sheet, quantity), quantity.type.kind, name_of(sheet, quantity)
-    is_optional = quantity.options.hidden
+    is_optional = False
     is_read = isinstance(quantity.term, Field) or quantity.term.calls(LOOKUP, FIRST, ROOT_OF)
     if isinstance(quantity.term, File):
-        claim.forms, is_optional = [own], is_optional or not own
+        claim.forms, is_optional = [own], quantity.options.hidden or not own
     elif not quantity.is_input:
         formula = formulas.result(node, target)
         numbers = replace(formulas, parts=sheet.parts(quantity)).result(node, target)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import assert_never
 
 from calcdsl.eval.ir import statements as s
-from calcdsl.eval.ir.program import relied_on_by
+from calcdsl.eval.ir.program import buried, relied_on_by
 from calcdsl.stamp.format import SECTION_NUMBER
 from calcdsl.stamp.verify.claims.checks import check_claims
 from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
@@ -16,16 +16,19 @@ from calcdsl.stamp.verify.claims.recomputed import Recomputed, symbol
 from calcdsl.stamp.verify.claims.tables import table_claims
 
 
-def claims_of(sheet: Recomputed) -> Iterator[Claim]:
+def claims_of(sheet: Recomputed, prints_hidden: bool) -> Iterator[Claim]:
     """A row's claim is made when it is asked for, since it rests on the unit that was read in the head."""
-    program, relied_on = sheet.outcome.program, relied_on_by(sheet.outcome.program)
-    for statement in program.main.body:
-        yield from _claims(sheet, statement)
-    for statement in (each for module in program.modules if module is not sheet.main for each in module.body):
-        if isinstance(statement, s.Quantity | s.Function | s.System | s.Citation):
+    program = sheet.outcome.program
+    relied_on, unearthed = relied_on_by(program), set(buried(program))
+    for statement in sheet.main.body:
+        yield from () if statement.options.hidden else _claims(sheet, statement)
+    for statement in (each for module in program.modules for each in module.body):
+        is_hidden = statement.options.hidden
+        is_used = isinstance(statement, s.Quantity | s.Function | s.System | s.Citation)
+        if is_hidden or statement in unearthed or (is_used and statement.module is not sheet.main):
+            is_due = prints_hidden if statement in unearthed else statement in relied_on and not is_hidden
             for claim in _claims(sheet, statement):
-                is_due = statement in relied_on and claim.place != "optional"
-                yield replace(claim, place="anywhere" if is_due else "optional")
+                yield replace(claim, place="anywhere" if is_due and claim.place != "optional" else "optional")
     yield from _appendices(sheet)
 
 
@@ -37,7 +40,7 @@ def _claims(sheet: Recomputed, statement: s.Statement) -> Iterator[Claim]:
             yield from definition_claims(formulas, statement)
         case s.Criterion():
             yield from (
-                check_claims(formulas, judged) if (judged := sheet.outcome.criteria.get(statement)) else ()
+                check_claims(formulas, judged) if (judged := sheet.outcome.judgement(statement)) else ()
             )
         case s.Function(formula=formula):
             names = joined((symbol(parameter.name) for parameter in formula.parameters), sign("[,;]"))
