@@ -75,7 +75,7 @@ def test_a_named_column_is_as_typed_until_it_is_converted():
 
 
 def test_only_a_choice_of_rows_gets_a_note():
-    made, chosen = tables_of(
+    made, chosen, _ = tables_of(
         JACKS + "x = [1, 2] @hidden\nshow table(x, y = 2*x)\nshow filter(jacks, jacks.stroke > 7 mm)"
     )
     assert (notes(made), notes(chosen)) == ([], ["Rows: filter(jacks, stroke > 7 mm)."])

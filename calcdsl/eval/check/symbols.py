@@ -61,7 +61,7 @@ def _pose(named: Quantity | Function) -> str:
     """The code of the warning, if there is cause for one. What is lowered cannot pass for a formula."""
     symbol = printed(named)
     base, _, lowered = symbol.partition("_")
-    words, look = {look_of(word) for word in _WORD.findall(base)}, look_of(symbol)
+    words, look = {look_of(word) for word in _WORD.findall(base) if word[0].isalpha()}, look_of(symbol)
     if look == "e":
         # Also an eccentricity, but that has no exponent with a name in it.
         is_posing = any(not isinstance(exponent, Literal) for exponent in _exponents_of(named))
