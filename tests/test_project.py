@@ -87,7 +87,7 @@ def test_no_import_goes_in_a_circle():
     assert graph.keys() == set(graphlib.TopologicalSorter(graph).static_order())
 
 
-STAGES = "settings ir turning values builtins check compiler overrides run acceptance outcome"
+STAGES = "settings ir turning values builtins rows check compiler overrides run acceptance outcome"
 
 
 def test_the_stages_of_the_core_import_backwards():

@@ -20,7 +20,7 @@ from calcdsl.eval.ir.types import TEXT, TRUTH, type_of_unit
 from calcdsl.eval.outcome import Outcome, with_settings
 from calcdsl.eval.run.case_columns import CaseColumn, columns_of
 from calcdsl.eval.run.cases import ERROR, ROW_VERDICTS, CaseRun, run_cases
-from calcdsl.eval.run.frames import one_case
+from calcdsl.eval.run.followed import nominal_case
 from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.tables import whole_file
 from calcdsl.files.loader import DiskLoader
@@ -118,7 +118,7 @@ def cases_of(
         each = _EFFORT_FOR_A_CASE_WITH_TOLERANCES if tolerances else _EFFORT_FOR_A_CASE
         effort = Effort(MAX_ELEMENTS + each * len(columns[0].values))
         steps = [step for step in program.steps if not has_keyword(step, "expect")]
-        nominal = one_case(steps, {q: setting.value for q, setting in outcome.settings.items()}, effort)
+        nominal = nominal_case(program, steps, {q: s.value for q, s in outcome.settings.items()}, effort)
         run = run_cases(program, nominal, tolerances, columns, shown, effort, scored=False)
     except Problem as problem:
         raise SheetError([*outcome.diagnostics, problem.diagnostic(name)]) from None

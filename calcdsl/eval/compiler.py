@@ -9,6 +9,7 @@ from calcdsl.diagnostics import Problem, Source, Span
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
 from calcdsl.eval.check.linear import check_system
+from calcdsl.eval.check.list_arguments import paired_arguments
 from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.order import in_order
 from calcdsl.eval.check.statements import check_criterion, check_definition
@@ -50,6 +51,7 @@ def compile_sheet(loader: Loader, path: str) -> Program:
     live = [word for word in words if isinstance(word, s.Quantity)]
     shown = [step for step in ancestors([*live, *displayed], known) if isinstance(step, s.Quantity)]
     program = Program(loader, main, modules, steps, shown, displayed, compiler.session.diagnostics)
+    compiler.session.warn(paired_arguments(compiler.session.calls_with_lists))
     program.diagnostics.extend(list(unused_inputs(program)))
     return program
 

@@ -17,7 +17,8 @@ from calcdsl.eval.run.batch import Batch
 from calcdsl.eval.run.case_columns import columns_of
 from calcdsl.eval.run.cases import ERROR, PASS, CaseRun, Verdict, run_cases
 from calcdsl.eval.run.checks import CheckOutcome, missed_expectation, outcome_of
-from calcdsl.eval.run.frames import Frame, one_case
+from calcdsl.eval.run.followed import nominal_case, out_of_step
+from calcdsl.eval.run.frames import Frame
 from calcdsl.eval.run.printable import refuse_unprintable
 from calcdsl.eval.run.prose_equations import contradictions
 from calcdsl.eval.run.tolerance import Tolerances, analyse
@@ -153,12 +154,15 @@ def run(program: Program, overrides: Mapping[str, str] | None = None, strict: bo
     effort = Effort()
     steps = [step for step in (*program.steps, *program.shown) if step not in refused]
     steps = [step for step in steps if not (overrides and has_keyword(step, "expect"))]
-    nominal = outcome.nominal = one_case(steps, {q: s.value for q, s in outcome.settings.items()}, effort)
+    given: Values = {q: s.value for q, s in outcome.settings.items()}
+    nominal = outcome.nominal = nominal_case(program, steps, given, effort)
     for problem in (*nominal.failures.values(), *nominal.warnings):
         outcome.report(problem)
     if outcome.input_tolerances and not outcome.has_errors:
         with outcome.reporting():
             outcome.tolerances = analyse(program.steps, nominal, outcome.input_tolerances, effort)
+            for problem in out_of_step(program.steps, nominal.values, outcome.tolerances.corners()):
+                outcome.report(problem)
     _judge(outcome)
     for problem in contradictions(program, None if overrides else nominal.values):
         outcome.report(problem)

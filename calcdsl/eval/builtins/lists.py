@@ -153,7 +153,7 @@ def _of_conditions(result: Type, call: Call) -> Type:
 
 
 @builtin("count(conditions)", "How many conditions of a list hold.", partial(_of_conditions, _COUNT))
-def _count(ev: Evaluator, term: Call) -> Value:
+def COUNT(ev: Evaluator, term: Call) -> Value:
     return single(ev.whole(term)[0].sum(axis=0, dtype=np.float64))
 
 

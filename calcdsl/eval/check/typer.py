@@ -34,6 +34,7 @@ class Session:
         self.tables: dict[tuple[str, ...], FileTable] = {}
         self.instance_terms = 0
         self.open_calls = 0
+        self.calls_with_lists: list[Term] = []
 
     def warn(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
@@ -103,6 +104,8 @@ class Typer:
             applied = t.Apply((function, *args), formula_of(function).body.type, term.span)
             # Writing a call out puts its arguments at the bottom of its body.
             applied.depth = function.depth + 1 + max((arg.depth for arg in args), default=0)
+            if any(arg.type.is_list for arg in args):
+                self.session.calls_with_lists.append(applied)
             return applied
         if isinstance(term, t.Named):
             hint = "only `table` and `extend` take `name = value`; to compare, write `==`"

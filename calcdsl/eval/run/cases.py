@@ -12,6 +12,7 @@ from calcdsl.eval.ir.program import Program, Step, ancestors, dependents, has_ke
 from calcdsl.eval.ir.statements import Criterion, Quantity
 from calcdsl.eval.run.batch import Batch, Block
 from calcdsl.eval.run.case_columns import CaseColumn, RowFaults, bind
+from calcdsl.eval.run.followed import out_of_step
 from calcdsl.eval.run.frames import Frame, one_case
 from calcdsl.eval.run.tolerance_box import ToleranceBox
 from calcdsl.eval.values.monitor import Effort
@@ -101,7 +102,7 @@ def run_cases(
     batch = Batch(steps, nominal.values, list(inputs), effort)
     for block in batch.run(inputs, count, scored):
         _collect(run, block._replace(judgements=fixed | block.judgements), nominal, varying)
-    run.warnings += batch.warnings.values()
+    run.warnings += [*batch.warnings.values(), *out_of_step(steps, nominal.values, inputs)]
     if tolerances and not faults.faulty.all():
         # The sheet's own values may have an error that the rows mend, so a sound row stands for them.
         row = int(faults.faulty.argmin())

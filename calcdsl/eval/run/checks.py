@@ -7,9 +7,10 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
+from calcdsl.eval.builtins.lists import ALL
 from calcdsl.eval.builtins.temperatures import KELVINS
 from calcdsl.eval.ir.statements import Criterion, quantity_in
-from calcdsl.eval.ir.terms import Call, Compare, Field, If, Term
+from calcdsl.eval.ir.terms import Args, Call, Compare, Field, If, Term
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.run.frames import Frame
 from calcdsl.eval.run.judge import subject
@@ -67,14 +68,19 @@ def _keys(condition: Term, values: Values, length: int) -> list[str] | None:
                     brief(key, type_).strip('"') for key in table.column(name)[:, 0]
                 ]
                 return keys if len(set(keys)) == length else None
-        elif isinstance(term, If | Compare) or (isinstance(term, Call) and _keeps_order(term)):
-            pending += [arg for arg in reversed(term.args) if arg.type.is_list and not arg.type.columns]
+        else:
+            pending += [arg for arg in reversed(_followed_by(term, values)) if arg.type.is_list]
     return None
 
 
-def _keeps_order(call: Call) -> bool:
-    """Whether its elements, if it has any, follow those of its arguments."""
-    return not call.type.is_list or call.builtin.by_element or call.calls(KELVINS, INTERP, INTERP2)
+def _followed_by(term: Term, values: Values) -> Args:
+    """The arguments whose order its elements have."""
+    if isinstance(term, If) and not term.args[0].type.is_list:
+        return (term.args[1 if value_or_none(term.args[0], values) else 2],)
+    if term.calls(INTERP, INTERP2):
+        return term.args[: len(term.args) // 2]
+    keeps_order = isinstance(term, Call) and (term.builtin.by_element or term.calls(KELVINS, ALL))
+    return term.args if keeps_order or isinstance(term, If | Compare) else ()
 
 
 def missed_expectation(outcome: CheckOutcome) -> Problem:

@@ -15,6 +15,7 @@ from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value, single
 
 SAMPLES = 10_000
+_CORNERS = 24
 SEED = 20_260_101
 
 
@@ -31,6 +32,11 @@ class Tolerances(NamedTuple):
     inputs: Mapping[Quantity, Literal]
     ranges: dict[Quantity, tuple[Value, Value]]
     worst: dict[Criterion, WorstCase]
+
+    def corners(self) -> dict[Quantity, Value]:
+        """The inputs at a sample of the corners of their box."""
+        sides = uniform_points(len(self.inputs), _CORNERS, SEED)
+        return {q: np.where(side < 0, *self.ranges[q]) for q, side in zip(self.inputs, sides, strict=True)}
 
 
 def analyse(
