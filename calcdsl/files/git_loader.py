@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from calcdsl.diagnostics import Problem
 from calcdsl.files.decoding import composed
-from calcdsl.files.loader import CONFIG_NAME, Loader
+from calcdsl.files.loader import Loader
 
 _LINK, _SUBMODULE = "120000", "160000"
 _MOST_LINKS = 40
@@ -119,28 +119,14 @@ class Revision:
             self._blobs[name] = repository.output("cat-file", "blob", name)
         return self._blobs[name]
 
-    def project_of(self, sheet: str) -> str:
-        """The folder of the nearest `calcdsl.toml`, or else the repository's top."""
-        folder = posixpath.dirname(sheet)
-        while folder and posixpath.join(folder, CONFIG_NAME) not in self.entries:
-            folder = posixpath.dirname(folder)
-        return folder
-
 
 class GitLoader(Loader):
-    """`root` is the project's folder in the repository. `overlay` replaces files, by their paths in it."""
+    """`root` is the project's folder in the repository."""
 
-    def __init__(
-        self,
-        revision: Revision,
-        root: str,
-        bundled: Mapping[str, bytes] | None = None,
-        overlay: Mapping[str, bytes] | None = None,
-    ) -> None:
+    def __init__(self, revision: Revision, root: str, bundled: Mapping[str, bytes] | None = None) -> None:
         super().__init__(bundled)
         self._revision = revision
         self._prefix = posixpath.join(root, "")
-        self._overlay = overlay or {}
 
     def display(self, path: str) -> str:
         return f"{self._revision.label}:{self._prefix}{path}"
@@ -177,8 +163,6 @@ class GitLoader(Loader):
         return real
 
     def _fetch(self, path: str, most: int) -> bytes | None:
-        if self._prefix + path in self._overlay:
-            return self._overlay[self._prefix + path]
         real = self._real(path)
         if real in self._revision.folders:
             raise Problem(f"`{self.display(path)}` is a folder, not a file", "name an ordinary file")

@@ -1,6 +1,5 @@
 """The one way to a project's files: it confines paths and records what was read."""
 
-import copy
 import os
 import posixpath
 import re
@@ -8,7 +7,7 @@ import stat
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from calcdsl import limits
 from calcdsl.diagnostics import Diagnostic, Problem, Source, nearest, suggestion
@@ -34,6 +33,7 @@ class Loader(ABC):
     def __init__(self, bundled: Mapping[str, bytes] | None = None) -> None:
         self._bundled = bundled
         self.files: dict[str, bytes] = {}
+        """What was read. It is not fetched again, so an entry made beforehand replaces its file."""
         self.bundled_files: dict[str, bytes] = {}
         self.asked: set[str] = set()
         self.references: set[tuple[str, str]] = set()
@@ -49,12 +49,6 @@ class Loader(ABC):
 
     def display(self, path: str) -> str:
         return path
-
-    def fresh(self) -> Self:
-        """A loader of the same source that has recorded nothing."""
-        other = copy.copy(self)
-        Loader.__init__(other, self._bundled)
-        return other
 
     def resolve(self, base: str, reference: str) -> str:
         """The path of `reference`, which starts from the folder of the file `base`."""
@@ -153,12 +147,9 @@ class MemoryLoader(Loader):
 
 
 class DiskLoader(Loader):
-    """`overlay` replaces files, by their paths in the project."""
-
-    def __init__(self, root: Path, overlay: Mapping[str, bytes] | None = None) -> None:
+    def __init__(self, root: Path) -> None:
         super().__init__()
         self.root = Path(os.path.realpath(root))
-        self._overlay = {composed(path): data for path, data in (overlay or {}).items()}
 
     def display(self, path: str) -> str:
         whole = self.root / path
@@ -184,8 +175,6 @@ class DiskLoader(Loader):
         return real
 
     def _fetch(self, path: str, most: int) -> bytes | None:
-        if path in self._overlay:
-            return self._overlay[path]
         try:
             real = self._real(path)
             status = real.stat()

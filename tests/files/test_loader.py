@@ -73,13 +73,12 @@ def test_size_limits(loader, monkeypatch):
 
 
 def test_one_run_sees_one_content(root):
-    loader = DiskLoader(root, {"new.calc": b"unsaved"})
+    loader = DiskLoader(root)
+    loader.files["new.calc"] = b"unsaved"
     loader.read("s/a.calc")
     (root / "s/a.calc").write_bytes(b"changed")
-    fresh = loader.fresh()
-    assert (fresh.files, fresh.asked) == ({}, set())
-    assert (loader.read("s/a.calc"), fresh.read("s/a.calc")) == (FILES["s/a.calc"], b"changed")
-    assert fresh.read("new.calc") == b"unsaved"
+    assert (loader.read("s/a.calc"), DiskLoader(root).read("s/a.calc")) == (FILES["s/a.calc"], b"changed")
+    assert loader.read("new.calc") == b"unsaved"
 
 
 def test_links_and_special_files(root):
@@ -113,7 +112,7 @@ def test_project_root_and_display(root, monkeypatch):
 
 
 def test_bundled_tables_can_be_replaced():
-    installed, old = MemoryLoader({}), MemoryLoader({}, {"t.csv": b"x", "t.toml": b""}).fresh()
+    installed, old = MemoryLoader({}), MemoryLoader({}, {"t.csv": b"x", "t.toml": b""})
     assert "metric_threads" in installed.bundled_names()
     assert installed.bundled("../pyproject.toml") is None
     assert (old.bundled_names(), old.bundled("metric_threads.csv"), old.bundled("t.csv")) == (

@@ -11,9 +11,9 @@ from calcdsl import limits
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.compiler import compile_sheet
 from calcdsl.files.decoding import composed
-from calcdsl.files.git_loader import Repository, Revision
+from calcdsl.files.git_loader import Repository
 from calcdsl.review.diff.findings import Review
-from calcdsl.review.versions.trees import Committed, Tree, compare_pairs, is_sheet, work_tree
+from calcdsl.review.versions.trees import Committed, Tree, compare_pairs, is_sheet, open_in, work_tree
 
 NO_FILE = "/dev/null"
 _MOST_COMMITS = 20
@@ -70,7 +70,7 @@ def compare_copies(
 
 
 def _reads(tree: Tree, sheet: str, file: str) -> bool:
-    loader, path = tree.open(sheet)
+    loader, path = open_in(tree, sheet)
     compile_sheet(loader, path)
     return any(sheet.removesuffix(path) + asked == file for asked in loader.asked)
 
@@ -78,7 +78,7 @@ def _reads(tree: Tree, sheet: str, file: str) -> bool:
 def _tree(repository: Repository, path: str, file: str, is_old: bool) -> Tree:
     if file == NO_FILE:
         head = repository.commit("HEAD") if is_old else ""
-        return Committed(Revision(repository, head, "HEAD")) if head else work_tree(repository)
+        return Committed(repository, head, "HEAD") if head else work_tree(repository)
     if os.path.abspath(file) == str(repository.top / path):
         return work_tree(repository)
     try:
@@ -87,12 +87,13 @@ def _tree(repository: Repository, path: str, file: str, is_old: bool) -> Tree:
     except OSError as error:
         raise Problem(f"`{file}` cannot be read: {error.strerror}", "run the git command again") from None
     blob = repository.ask("hash-object", f"--path={path}", "--", file)
-    if revision := blob and _holder(repository, path, blob, is_old):
-        return Committed(revision, overlay)
-    return work_tree(repository, overlay)
+    holder = _holder(repository, path, blob, is_old) if blob else None
+    tree = holder or work_tree(repository)
+    tree.overlay = overlay
+    return tree
 
 
-def _holder(repository: Repository, path: str, blob: str, is_old: bool) -> Revision | None:
+def _holder(repository: Repository, path: str, blob: str, is_old: bool) -> Committed | None:
     """The last commit with the old content, or the first with the new: right for one commit's diff, and
     for uncommitted work."""
     log = repository.ask(
@@ -102,9 +103,11 @@ def _holder(repository: Repository, path: str, blob: str, is_old: bool) -> Revis
     names = ["HEAD", *(f"{commit}^" for commit in changes), *changes] if is_old else [*changes, "HEAD"]
     staged = repository.object_named(f":0:{path}") == blob
     if staged and repository.object_named(f"HEAD:{path}") != blob:
-        return Revision(repository, None, "the index")
+        return Committed(repository, None, "the index")
     for name in names:
         if repository.object_named(f"{name}:{path}") == blob:
             commit = repository.commit(name)
-            return Revision(repository, commit, "HEAD" if commit == repository.commit("HEAD") else commit[:8])
+            return Committed(
+                repository, commit, "HEAD" if commit == repository.commit("HEAD") else commit[:8]
+            )
     return None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from calcdsl.diagnostics import Problem
 from calcdsl.files.decoding import composed
-from calcdsl.files.git_loader import Repository, Revision
+from calcdsl.files.git_loader import Repository
 from calcdsl.review.diff.findings import Review
 from calcdsl.review.versions import from_git, trees
 from calcdsl.review.versions.trees import Committed, Folder, Tree, is_sheet
@@ -79,30 +79,29 @@ def _revisions(word: str, paths: Sequence[str]) -> Review:
     if not repository:
         raise Problem(f"`{word}` is no file, and there is no git repository here", _FORMS)
 
-    def at(name: str) -> Revision:
+    def at(name: str) -> Committed:
         if commit := repository.commit(name):
-            return Revision(repository, commit, name)
+            return Committed(repository, commit, name)
         if name == "HEAD":
             # Before the first commit, as in a hook, every sheet is new.
-            return Revision(repository, repository.ask("hash-object", "-t", "tree", "--stdin"), name)
+            return Committed(repository, repository.ask("hash-object", "-t", "tree", "--stdin"), name)
         hint = "check its name; a shallow clone may lack it: `git fetch --unshallow`"
         raise Problem(f"there is no revision `{name}`", _FORMS if os.path.exists(word) else hint)
 
     new: Tree = trees.work_tree(repository)
     if (ends := _RANGE.fullmatch(word)) and not repository.commit(word):
-        old, last = at(ends[1] or "HEAD"), at(ends[3] or "HEAD")
-        new = Committed(last)
+        old, new = at(ends[1] or "HEAD"), at(ends[3] or "HEAD")
         if ends[2] == "...":
-            base = repository.ask("merge-base", str(old.commit), str(last.commit))
+            base = repository.ask("merge-base", str(old.commit), str(new.commit))
             if not base:
                 hint = "a shallow clone may lack it: `git fetch --unshallow`"
-                raise Problem(f"`{old.label}` and `{last.label}` have no common ancestor", hint)
-            old = Revision(repository, base, base[:8])
+                raise Problem(f"`{old.label}` and `{new.label}` have no common ancestor", hint)
+            old = Committed(repository, base, base[:8])
     else:
         old = at(word)
         if paths and not os.path.lexists(paths[0]) and repository.commit(paths[0]):
-            new, paths = Committed(at(paths[0])), paths[1:]
-    return _within(repository, Committed(old), new, paths)
+            new, paths = at(paths[0]), paths[1:]
+    return _within(repository, old, new, paths)
 
 
 def _within(repository: Repository, old: Tree, new: Tree, words: Sequence[str]) -> Review:

@@ -14,7 +14,7 @@ from calcdsl.eval.outcome import Outcome, run
 from calcdsl.files.bundled import bundled_folder
 from calcdsl.files.decoding import composed
 from calcdsl.files.git_loader import GitLoader, Repository, Revision
-from calcdsl.files.loader import DiskLoader, Loader, open_project
+from calcdsl.files.loader import CONFIG_NAME, DiskLoader, Loader, open_project
 from calcdsl.review.diff.comparison import compare, only_on_one_side
 from calcdsl.review.diff.findings import Comparison, Review
 
@@ -26,18 +26,13 @@ def is_sheet(path: str) -> bool:
 
 
 class Folder:
-    """With a repository, the files that git ignores are left out. `overlay` replaces files."""
+    """With a repository, the files that git ignores are left out."""
 
     has_own_tables = False
+    overlay: Mapping[str, bytes] = {}
 
-    def __init__(
-        self,
-        top: Path,
-        label: str,
-        repository: Repository | None = None,
-        overlay: Mapping[str, bytes] | None = None,
-    ) -> None:
-        self.top, self.label, self._repository, self._overlay = top, label, repository, overlay or {}
+    def __init__(self, top: Path, label: str, repository: Repository | None = None) -> None:
+        self.top, self.label, self._repository = top, label, repository
 
     @cached_property
     def sheets(self) -> set[str]:
@@ -52,31 +47,25 @@ class Folder:
                 paths += [Path(folder, name).relative_to(self.top).as_posix() for name in names]
         return {composed(path) for path in paths if is_sheet(path) and os.path.lexists(self.top / path)}
 
-    def open(self, sheet: str) -> tuple[Loader, str]:
-        loader, path = open_project(DiskLoader(self.top).location(sheet))
-        root = sheet.removesuffix(path)
-        overlay = {
-            name.removeprefix(root): data for name, data in self._overlay.items() if name.startswith(root)
-        }
-        return DiskLoader(loader.root, overlay), path
+    def project(self, sheet: str) -> tuple[Loader, str]:
+        return open_project(DiskLoader(self.top).location(sheet))
 
 
-class Committed:
-    def __init__(self, revision: Revision, overlay: Mapping[str, bytes] | None = None) -> None:
-        self.revision, self.label, self._overlay = revision, revision.label, overlay
+class Committed(Revision):
+    overlay: Mapping[str, bytes] = {}
 
     @cached_property
     def sheets(self) -> set[str]:
-        return set(filter(is_sheet, self.revision.entries))
+        return set(filter(is_sheet, self.entries))
 
     @cached_property
     def _bundled(self) -> dict[str, bytes]:
         """Where calcdsl runs from this very repository, its tables have a history too."""
-        folder, top = bundled_folder("tables"), self.revision.repository.top
+        folder, top = bundled_folder("tables"), self.repository.top
         inside = folder.relative_to(top).as_posix() if folder.is_relative_to(top) else None
         return {
-            posixpath.basename(path): self.revision.content(path, limits.MAX_FILE_BYTES)
-            for path in self.revision.entries
+            posixpath.basename(path): self.content(path, limits.MAX_FILE_BYTES)
+            for path in self.entries
             if posixpath.dirname(path) == inside
         }
 
@@ -84,24 +73,35 @@ class Committed:
     def has_own_tables(self) -> bool:
         return bool(self._bundled)
 
-    def open(self, sheet: str) -> tuple[Loader, str]:
-        root = self.revision.project_of(sheet)
-        loader = GitLoader(self.revision, root, self._bundled or None, self._overlay)
-        return loader, sheet.removeprefix(posixpath.join(root, ""))
+    def project(self, sheet: str) -> tuple[Loader, str]:
+        """That of the nearest `calcdsl.toml`, or else the whole repository."""
+        root = posixpath.dirname(sheet)
+        while root and posixpath.join(root, CONFIG_NAME) not in self.entries:
+            root = posixpath.dirname(root)
+        return GitLoader(self, root, self._bundled or None), sheet.removeprefix(posixpath.join(root, ""))
 
 
 Tree = Folder | Committed
-"""Paths count from its top."""
+"""Paths count from its top. Its `overlay` replaces files."""
 SheetPair = tuple[str | None, str | None]
 """A sheet's old path and its new one."""
 
 
-def work_tree(repository: Repository, overlay: Mapping[str, bytes] | None = None) -> Folder:
-    return Folder(repository.top, "the work tree", repository, overlay)
+def work_tree(repository: Repository) -> Folder:
+    return Folder(repository.top, "the work tree", repository)
+
+
+def open_in(tree: Tree, sheet: str) -> tuple[Loader, str]:
+    loader, path = tree.project(sheet)
+    root = sheet.removesuffix(path)
+    for name, data in tree.overlay.items():
+        if name.startswith(root):
+            loader.files[name.removeprefix(root)] = data
+    return loader, path
 
 
 def outcome_in(tree: Tree, sheet: str) -> Outcome:
-    return run(compile_sheet(*tree.open(sheet)))
+    return run(compile_sheet(*open_in(tree, sheet)))
 
 
 def compare_in(old: Tree, before: str | None, new: Tree, after: str | None) -> Comparison:
@@ -150,7 +150,7 @@ def sheet_pairs(old: Tree, new: Tree) -> list[SheetPair]:
 
 
 def _lines(tree: Tree, sheet: str) -> set[str]:
-    loader, path = tree.open(sheet)
+    loader, path = open_in(tree, sheet)
     try:
         return {"".join(line.split()) for line in loader.text(path)[0].text.split("\n")} - {""}
     except Problem:
