@@ -51,8 +51,9 @@ class Choice(NamedTuple):
     """The characters at which it opens without being asked for."""
 
 
-def completions(analysis: Analysis, offset: int, trigger: str | None) -> lsp.CompletionList:
-    source = analysis.text.source
+def completions(analysis: Analysis, params: lsp.CompletionParams) -> lsp.CompletionList:
+    source, offset = analysis.text.source, analysis.text.offset(params.position)
+    trigger = params.context.trigger_character if params.context else None
     choice = _choice(analysis, cursor_at(source, offset))
     if trigger and trigger not in choice.invited_by:
         return lsp.CompletionList(is_incomplete=False, items=[])

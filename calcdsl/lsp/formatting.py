@@ -7,7 +7,7 @@ from calcdsl.lsp.workspace import Analysis
 from calcdsl.syntax.layout import format_sheet
 
 
-def formatting_edits(analysis: Analysis) -> list[lsp.TextEdit]:
+def formatting_edits(analysis: Analysis, params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
     """None for a sheet that does not parse. Line ends and a byte order mark stay as they are."""
     text, source = analysis.text, analysis.main.tree.source
     if source.text != text.source.text:

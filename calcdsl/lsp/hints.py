@@ -9,8 +9,8 @@ from calcdsl.lsp.workspace import Analysis
 from calcdsl.syntax import nodes as n
 
 
-def inlay_hints(analysis: Analysis, visible: lsp.Range) -> list[lsp.InlayHint]:
-    one, hints = OneLine(analysis.outcome), []
+def inlay_hints(analysis: Analysis, params: lsp.InlayHintParams) -> list[lsp.InlayHint]:
+    one, visible, hints = OneLine(analysis.outcome), params.range, []
     for statement in nested(analysis.main.body):
         span, options = statement.span, statement.syntax.options
         # Before the options, which can run far out of sight.

@@ -16,7 +16,8 @@ from calcdsl.lsp.symbols import Occurrence, Symbol
 from calcdsl.lsp.workspace import Analysis
 
 
-def definitions(analysis: Analysis, offset: int) -> list[lsp.Location]:
+def definitions(analysis: Analysis, params: lsp.DefinitionParams) -> list[lsp.Location]:
+    offset = analysis.text.offset(params.position)
     occurrence = analysis.index.at(offset)
     if not occurrence:
         references = file_references(analysis, analysis.main)
@@ -98,19 +99,20 @@ def occurrences_in(analyses: list[Analysis], symbol: Symbol) -> Iterator[tuple[A
                     yield analysis, occurrence
 
 
-def references(analysis: Analysis, offset: int, with_definition: bool) -> list[lsp.Location]:
-    occurrence = analysis.index.at(offset)
+def references(analysis: Analysis, params: lsp.ReferenceParams) -> list[lsp.Location]:
+    occurrence = analysis.index.at(analysis.text.offset(params.position))
     if not occurrence:
         return []
     if occurrence.symbol.module:
         found = list(occurrences_in(analyses_for(analysis, occurrence.symbol), occurrence.symbol))
     else:
         found = [(analysis, each) for each in local_occurrences(analysis, occurrence)]
+    with_definition = params.context.include_declaration
     return [home.location(each.span) for home, each in found if with_definition or not each.defines]
 
 
-def highlights(analysis: Analysis, offset: int) -> list[lsp.DocumentHighlight]:
-    occurrence = analysis.index.at(offset)
+def highlights(analysis: Analysis, params: lsp.DocumentHighlightParams) -> list[lsp.DocumentHighlight]:
+    occurrence = analysis.index.at(analysis.text.offset(params.position))
     kinds = lsp.DocumentHighlightKind
     return [
         lsp.DocumentHighlight(analysis.text.range(each.span), kinds.Write if each.defines else kinds.Read)

@@ -27,8 +27,8 @@ _NOT_RENAMED = {
 }
 
 
-def renamable(analysis: Analysis, offset: int) -> Occurrence:
-    occurrence = analysis.index.at(offset)
+def renamable(analysis: Analysis, at: lsp.Position) -> Occurrence:
+    occurrence = analysis.index.at(analysis.text.offset(at))
     if not occurrence:
         raise Problem("there is no name here")
     if reason := _NOT_RENAMED.get(occurrence.symbol.kind):
@@ -36,9 +36,9 @@ def renamable(analysis: Analysis, offset: int) -> Occurrence:
     return occurrence
 
 
-def rename(analysis: Analysis, offset: int, typed: str) -> list[tuple[Document, list[lsp.TextEdit]]]:
+def rename(analysis: Analysis, at: lsp.Position, typed: str) -> list[tuple[Document, list[lsp.TextEdit]]]:
     """Raises a Problem that says why not."""
-    symbol = renamable(analysis, offset).symbol
+    symbol = renamable(analysis, at).symbol
     written = composed(typed.strip())
     new = clean_line(written)[0]
     if new == symbol.name:

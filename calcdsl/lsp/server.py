@@ -28,6 +28,8 @@ from calcdsl.lsp.session import Refusal, Session
 from calcdsl.lsp.text import EditorText
 from calcdsl.lsp.workspace import Analysis, Document
 
+_QUICK_FIX = lsp.CodeActionKind.QuickFix
+
 
 class _Protocol(LanguageServerProtocol):
     @lsp_method(lsp.TEXT_DOCUMENT_DID_CHANGE)
@@ -111,19 +113,15 @@ def _follow_buffers(server: LanguageServer, session: Session) -> None:
 
 
 def _answer_requests(server: LanguageServer, session: Session) -> None:
-    def request(
-        method: str, options: object = None, exact: bool = False
-    ) -> Callable[[Callable[[Analysis, Any], object]], None]:
+    def answer(
+        method: str, work: Callable[[Analysis, Any], object], options: object = None, exact: bool = False
+    ) -> None:
         """`exact` is for an answer that would mislead or do damage in a text that has since changed."""
 
-        def register(work: Callable[[Analysis, Any], object]) -> None:
-            async def handle(params: Any) -> object:
-                uri = params.text_document.uri
-                return await session.answer(uri, lambda analysis: work(analysis, params), exact)
-
-            server.feature(method, options)(handle)
-
-        return register
+        @server.feature(method, options)
+        async def handle(params: Any) -> object:
+            uri = params.text_document.uri
+            return await session.answer(uri, lambda analysis: work(analysis, params), exact)
 
     def workspace_edit(edits: Iterable[tuple[Document, list[lsp.TextEdit]]]) -> lsp.WorkspaceEdit:
         if not session.can("workspace.workspace_edit.document_changes"):
@@ -137,66 +135,44 @@ def _answer_requests(server: LanguageServer, session: Session) -> None:
             ]
         )
 
-    @request(lsp.TEXT_DOCUMENT_INLAY_HINT, exact=True)
-    def hint(analysis: Analysis, params: lsp.InlayHintParams) -> list[lsp.InlayHint]:
-        return inlay_hints(analysis, params.range)
-
-    @request(lsp.TEXT_DOCUMENT_HOVER)
     def explain(analysis: Analysis, params: lsp.HoverParams) -> lsp.Hover | None:
         formats = session.can("text_document.hover.content_format")
         markdown = isinstance(formats, list | tuple) and lsp.MarkupKind.Markdown in formats
         return hover(analysis, analysis.text.offset(params.position), markdown)
 
-    @request(lsp.TEXT_DOCUMENT_COMPLETION, lsp.CompletionOptions(trigger_characters=list(TRIGGERS)))
-    def complete(analysis: Analysis, params: lsp.CompletionParams) -> lsp.CompletionList:
-        trigger = params.context.trigger_character if params.context else None
-        return completions(analysis, analysis.text.offset(params.position), trigger)
-
-    @request(lsp.TEXT_DOCUMENT_DEFINITION)
-    def define(analysis: Analysis, params: lsp.DefinitionParams) -> list[lsp.Location]:
-        return navigation.definitions(analysis, analysis.text.offset(params.position))
-
-    @request(lsp.TEXT_DOCUMENT_REFERENCES)
-    def refer(analysis: Analysis, params: lsp.ReferenceParams) -> list[lsp.Location]:
-        offset = analysis.text.offset(params.position)
-        return navigation.references(analysis, offset, params.context.include_declaration)
-
-    @request(lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT)
-    def highlight(analysis: Analysis, params: lsp.DocumentHighlightParams) -> list[lsp.DocumentHighlight]:
-        return navigation.highlights(analysis, analysis.text.offset(params.position))
-
-    @request(lsp.TEXT_DOCUMENT_PREPARE_RENAME)
     def prepare(analysis: Analysis, params: lsp.PrepareRenameParams) -> lsp.Range:
-        return analysis.text.range(renamable(analysis, analysis.text.offset(params.position)).span)
+        return analysis.text.range(renamable(analysis, params.position).span)
 
-    @request(lsp.TEXT_DOCUMENT_RENAME, exact=True)
     def change_name(analysis: Analysis, params: lsp.RenameParams) -> lsp.WorkspaceEdit:
-        offset = analysis.text.offset(params.position)
-        return workspace_edit(rename(analysis, offset, params.new_name))
+        return workspace_edit(rename(analysis, params.position, params.new_name))
 
-    @request(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
     def list_symbols(analysis: Analysis, params: lsp.DocumentSymbolParams) -> object:
         if session.can("text_document.document_symbol.hierarchical_document_symbol_support"):
             return outline(analysis)
         return list(flattened(outline(analysis), params.text_document.uri))
 
-    @request(lsp.TEXT_DOCUMENT_FORMATTING, exact=True)
-    def lay_out(analysis: Analysis, params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
-        return formatting_edits(analysis)
-
-    quick = lsp.CodeActionKind.QuickFix
-
-    @request(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions(code_action_kinds=[quick]), exact=True)
     def fix(analysis: Analysis, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
-        if params.context.only and quick not in params.context.only:
+        if params.context.only and _QUICK_FIX not in params.context.only:
             return []
         document = analysis.document(analysis.path)
         return [
             lsp.CodeAction(
                 title=f"Write `{edit.new_text}`",
-                kind=quick,
+                kind=_QUICK_FIX,
                 diagnostics=[diagnostic],
                 edit=workspace_edit([(document, [edit])]),
             )
             for diagnostic, edit in quick_fixes(analysis, params.range)
         ]
+
+    answer(lsp.TEXT_DOCUMENT_INLAY_HINT, inlay_hints, exact=True)
+    answer(lsp.TEXT_DOCUMENT_HOVER, explain)
+    answer(lsp.TEXT_DOCUMENT_COMPLETION, completions, lsp.CompletionOptions(list(TRIGGERS)))
+    answer(lsp.TEXT_DOCUMENT_DEFINITION, navigation.definitions)
+    answer(lsp.TEXT_DOCUMENT_REFERENCES, navigation.references)
+    answer(lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT, navigation.highlights)
+    answer(lsp.TEXT_DOCUMENT_PREPARE_RENAME, prepare)
+    answer(lsp.TEXT_DOCUMENT_RENAME, change_name, exact=True)
+    answer(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL, list_symbols)
+    answer(lsp.TEXT_DOCUMENT_FORMATTING, formatting_edits, exact=True)
+    answer(lsp.TEXT_DOCUMENT_CODE_ACTION, fix, lsp.CodeActionOptions([_QUICK_FIX]), exact=True)
