@@ -11,7 +11,7 @@ from calcdsl.diagnostics import Span
 from calcdsl.eval.ir.options import ALLOWED, EXAMPLES, STYLES
 from calcdsl.eval.ir.terms import Term
 from calcdsl.eval.settings import HEADER_KEYS
-from calcdsl.lsp import glossary, offers
+from calcdsl.lsp import offers
 from calcdsl.lsp.cursor import Cursor, cursor_at, open_bracket, operand_start
 from calcdsl.lsp.offers import Offer
 from calcdsl.lsp.probing import argument_for, expression_of
@@ -34,6 +34,17 @@ _IN_TARGET = re.compile(
     r"(?:->|→)(?P<unit>(?:(?!\s(?:against|from)\s)[^\"@,;()]|\([^()]*\))*(?:\([^()]*)?)\Z"
 )
 _CLAUSES = {"plot": ("against", "from", "to"), "cases": ("show",), "use": ("as",)}
+_STATEMENT_FORMS = {
+    "check": 'check tau <= tau_A "label"',
+    "require": 'require 4 <= i <= 16 "label"',
+    "expect": "expect d = 14.67 mm",
+    "use": 'use "lib/bolts.calc" as bolts',
+    "source": 'source key "Author. Title. Year."',
+    "show": 'show t "caption"',
+    "cases": 'cases fleet show a, b "caption"',
+    "plot": 'plot y against x "caption"',
+    "solve": 'solve "caption" {',
+}
 _STATEMENTS: dict[str, type] = {
     **dict.fromkeys(("check", "require", "expect"), n.Criterion),
     **{kind.__name__.lower(): kind for kind in (n.Solve, n.Show, n.Cases, n.Plot, n.Use)},
@@ -223,7 +234,7 @@ def _in_code(analysis: Analysis, cursor: Cursor) -> Choice:
     if option := re.search(r"@(source|columns|style|label|digits|symbol)\([^()]*\Z", code):
         return Choice(_option_arguments(analysis, cursor, option[1]), typed)
     if not code.strip():
-        statements = [Offer(word, Kind.Keyword, form) for word, form in glossary.STATEMENTS.items()]
+        statements = [Offer(word, Kind.Keyword, form) for word, form in _STATEMENT_FORMS.items()]
         # An equation of a `solve` block starts with a name.
         names = (offer for offer in offers.names(analysis.main) if offer.label != typed)
         return Choice([*statements, *names], typed)

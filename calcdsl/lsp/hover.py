@@ -10,9 +10,8 @@ from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS
 from calcdsl.eval.ir.statements import Criterion, Function, Module, Quantity, Use, code_of
 from calcdsl.eval.ir.terms import Field, Term, Variable
 from calcdsl.eval.ir.types import NUMBER, Type, describe
-from calcdsl.lsp import glossary
 from calcdsl.lsp.one_line import OneLine
-from calcdsl.lsp.probing import argument_for, term_of, value_of
+from calcdsl.lsp.probing import argument_for, term_of, unit_kind, value_of
 from calcdsl.lsp.symbols import Occurrence
 from calcdsl.lsp.workspace import Analysis
 from calcdsl.plain_text import abridged
@@ -84,7 +83,7 @@ def _card(analysis: Analysis, occurrence: Occurrence) -> Card | None:
             return Card(f"A parameter of {scope.name}", (scope.signature,)) if scope else None
         case "builtin":
             return Card(FUNCTIONS[name].summary, (FUNCTIONS[name].usage,))
-        case "unit" if words := glossary.unit_kind(name):
+        case "unit" if words := unit_kind(name):
             return Card(f"{name}: the unit of {words}")
         case "column":
             return _column(analysis, occurrence)

@@ -19,8 +19,7 @@ from calcdsl.eval.ir.terms import Apply, Field, Free, Reference, Term, Variable,
 from calcdsl.eval.ir.types import describe
 from calcdsl.eval.settings import CHOICES
 from calcdsl.files.decoding import composed
-from calcdsl.lsp import glossary
-from calcdsl.lsp.probing import expression_of, term_of, value_of
+from calcdsl.lsp.probing import expression_of, term_of, unit_kind, value_of
 from calcdsl.lsp.symbols import terms_in
 from calcdsl.lsp.workspace import Analysis
 from calcdsl.syntax import nodes as n
@@ -61,7 +60,7 @@ def builtins(module: Module) -> Iterator[Offer]:
 
 
 def units() -> list[Offer]:
-    return [Offer(symbol, Kind.Unit, glossary.unit_kind(symbol) or "") for symbol in symbols()]
+    return [Offer(symbol, Kind.Unit, unit_kind(symbol) or "") for symbol in symbols()]
 
 
 def labels(module: Module, only_sources: bool = False) -> Iterator[Offer]:

@@ -8,6 +8,7 @@ from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.ir.program import ancestors
 from calcdsl.eval.ir.statements import Function, Module, function_in, needs_of, quantity_in
 from calcdsl.eval.ir.terms import Apply, Call, Free, Literal, Reference, Term, Variable
+from calcdsl.eval.ir.types import describe, type_of_unit
 from calcdsl.eval.run.frames import one_case
 from calcdsl.eval.values.evaluator import value_or_none
 from calcdsl.eval.values.monitor import Effort
@@ -16,6 +17,7 @@ from calcdsl.files.loader import Loader
 from calcdsl.lsp.symbols import terms_in
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.fragment import parse_fragment
+from calcdsl.units.registry import parse_unit
 
 
 def expression_of(module: Module, text: str) -> Term | None:
@@ -62,3 +64,11 @@ def argument_for(module: Module, function: str, position: int) -> Term | None:
 def value_of(term: Term) -> Value | None:
     """Evaluates only what the term needs."""
     return value_or_none(term, one_case(ancestors(needs_of(term)), {}, Effort()).values)
+
+
+def unit_kind(text: str) -> str | None:
+    """`a force`."""
+    try:
+        return describe(type_of_unit(parse_unit(text))).partition(", ")[0]
+    except Problem:
+        return None

@@ -15,7 +15,7 @@ from pygls.lsp.server import LanguageServer
 
 from calcdsl.diagnostics import Problem, defect
 from calcdsl.lsp.problems import converted, placed_diagnostics
-from calcdsl.lsp.workspace import Analyses, Analysis, Document, Workspace
+from calcdsl.lsp.workspace import Analysis, Document, Workspace, identity
 
 Answer = TypeVar("Answer")
 _TYPING_PAUSE = 0.1
@@ -36,7 +36,7 @@ class Session:
     def __init__(self, server: LanguageServer) -> None:
         self.server = server
         self.workspace = Workspace()
-        self._analyses = Analyses()
+        self._analyses: dict[str, Analysis] = {}
         self._worker = ThreadPoolExecutor(1)
         self._changed = asyncio.Event()
         self._following: asyncio.Task[None] | None = None
@@ -68,13 +68,23 @@ class Session:
         if not document or not document.is_sheet:
             return None
         try:
-            answer = await self._in_worker(lambda: work(self._analyses.of(workspace, document)))
+            answer = await self._in_worker(lambda: work(self._analysis(workspace, document)))
         except Problem as problem:
             message = "; ".join(filter(None, [problem.message, problem.hint]))
             raise Refusal(message, lsp.LSPErrorCodes.RequestFailed) from None
         if exact and self.workspace.documents != workspace.documents:
             raise Refusal("the text has changed", lsp.LSPErrorCodes.ContentModified)
         return answer
+
+    def _analysis(self, workspace: Workspace, document: Document) -> Analysis:
+        """That of an open sheet is kept for as long as nothing that it read has changed."""
+        if workspace.documents.get(identity(document.file)) is not document:
+            workspace = workspace.with_document(document)
+        kept = self._analyses.get(document.uri)
+        if kept is None or not kept.is_current(workspace):
+            kept = self._analyses[document.uri] = Analysis(workspace, document.file)
+        kept.workspace = workspace
+        return kept
 
     async def _in_worker(self, work: Callable[[], Answer]) -> Answer:
         return await asyncio.get_running_loop().run_in_executor(self._worker, work)
@@ -94,7 +104,7 @@ class Session:
                 self._publish(reports)
 
     def _diagnose(self, workspace: Workspace) -> dict[str, _Report]:
-        self._analyses.forget_closed(workspace)
+        self._analyses = {uri: kept for uri, kept in self._analyses.items() if workspace.document(uri)}
         sheets = (document for document in workspace.documents.values() if document.is_sheet)
         return {document.uri: self._report(workspace, document) for document in sheets}
 
@@ -103,7 +113,7 @@ class Session:
         if last and last.basis is document:
             return last
         try:
-            analysis = self._analyses.of(workspace, document)
+            analysis = self._analysis(workspace, document)
             if last and last.basis is analysis:
                 return last
             return _Report(analysis, list(placed_diagnostics(analysis)))

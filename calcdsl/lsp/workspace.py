@@ -153,22 +153,3 @@ def _as_opened(data: bytes) -> str:
         return unicode_text(data) or decode(data, "")[0].text
     except Problem:
         return ""
-
-
-class Analyses:
-    """Keeps the analysis of each open sheet for as long as nothing that it read has changed."""
-
-    def __init__(self) -> None:
-        self._kept: dict[str, Analysis] = {}
-
-    def of(self, workspace: Workspace, document: Document) -> Analysis:
-        if workspace.documents.get(identity(document.file)) is not document:
-            workspace = workspace.with_document(document)
-        kept = self._kept.get(document.uri)
-        if kept is None or not kept.is_current(workspace):
-            kept = self._kept[document.uri] = Analysis(workspace, document.file)
-        kept.workspace = workspace
-        return kept
-
-    def forget_closed(self, workspace: Workspace) -> None:
-        self._kept = {uri: kept for uri, kept in self._kept.items() if workspace.document(uri)}
