@@ -1,9 +1,10 @@
 """An input as it stands in the form's boxes, and what is typed there as a setting."""
 
 import re
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
-from calcdsl.syntax import nodes as n
+from calcdsl.eval.ir.terms import Literal, Term
+from calcdsl.units.unit import ONE, Unit
 
 _NUMBER = r"[-+−–]?[\d.,][\d\s_.,]*(?:[eE][-+−]?\d+)?"
 _BARE = re.compile(_NUMBER)
@@ -14,37 +15,30 @@ _SEPARATOR = re.compile(r";\s*|,\s+|[\n\t]")
 
 class Box(NamedTuple):
     text: str
-    unit: n.UnitText | None = None
+    unit: Unit = ONE
     """It stands beside the box, and is that of a number typed without one."""
-
-    @property
-    def unit_code(self) -> str:
-        return self.unit.span.text if self.unit else ""
+    unit_code: str = ""
+    """The same as it is typed."""
 
 
-def box_of(literal: n.Expr, decimal: str) -> Box:
-    match literal:
-        case n.Number():
-            return Box(literal.digits.replace(".", decimal), literal.unit)
-        case n.Text():
-            return Box(literal.value)
-        case n.Truth():
-            return Box("true" if literal.value else "false")
-        case n.Items() | n.Group():
-            return _box_of_several(n.children(literal), decimal)
-        case n.Name() | n.Unary() | n.Binary() | n.Comparison() | n.Choice():
-            raise AssertionError("a formula is no input")
-        case n.Field() | n.Named() | n.Call() | n.Index():
-            raise AssertionError("a formula is no input")
-    assert_never(literal)
+def box_of(written: Term, decimal: str) -> Box:
+    """For a literal, or a list of them."""
+    if not isinstance(written, Literal):
+        return _box_of_several(written.args, decimal)
+    if written.type.kind == "text":
+        return Box(str(written.value))
+    if written.type.kind == "truth":
+        return Box("true" if written.value else "false")
+    unit_code = written.typed_unit.span.text if written.typed_unit else ""
+    return Box(written.digits.replace(".", decimal), written.unit, unit_code)
 
 
-def _box_of_several(items: tuple[n.Expr, ...], decimal: str) -> Box:
-    if not all(isinstance(item, n.Number) for item in items):
+def _box_of_several(items: tuple[Term, ...], decimal: str) -> Box:
+    if any(item.type.kind != "number" for item in items):
         return Box("; ".join(item.span.text for item in items))
     boxes = [box_of(item, decimal) for item in items]
     if len({box.unit_code for box in boxes}) == 1:
-        return Box("; ".join(box.text for box in boxes), boxes[0].unit)
+        return boxes[0]._replace(text="; ".join(box.text for box in boxes))
     return Box("; ".join(with_unit(box.text, box.unit_code) for box in boxes))
 
 

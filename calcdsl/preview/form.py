@@ -6,15 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir.program import Program
 from calcdsl.eval.ir.statements import Quantity
+from calcdsl.eval.ir.terms import Term
 from calcdsl.eval.overrides import read_setting
 from calcdsl.eval.values.evaluator import literal_value
 from calcdsl.files.keys import normal_key
 from calcdsl.preview import entries
-from calcdsl.syntax import nodes as n
-from calcdsl.units.unit import ONE
 
 TOLERANCE = "±"
 """After an input's name, the key of its tolerance's box."""
@@ -37,7 +35,7 @@ class Entry:
 
     @property
     def own_unit(self) -> bool:
-        return bool(self.sheet.unit) and entries.has_own_unit(self.text)
+        return bool(self.sheet.unit_code) and entries.has_own_unit(self.text)
 
 
 @dataclass
@@ -89,24 +87,23 @@ class Form:
         if isinstance(key, str):
             return key
         sheet = field.value.sheet
-        number = (unit_of(sheet.unit) if sheet.unit else ONE).from_si(key)
+        number = sheet.unit.from_si(key)
         if np.isclose(number, float(sheet.text.replace(",", ".")), 1e-12, 0):
             return sheet.text
         return f"{number:.14g}".replace(".", self._decimal)
 
     def _field(self, quantity: Quantity, typed: Mapping[str, str]) -> Field:
-        def entry(key: str, literal: n.Expr) -> Entry:
-            return Entry(key, entries.box_of(literal, self._decimal), typed.get(key))
+        def entry(key: str, written: Term) -> Entry:
+            return Entry(key, entries.box_of(written, self._decimal), typed.get(key))
 
-        statement = quantity.syntax
-        assert isinstance(statement, n.Definition)
-        tolerance = entry(quantity.name + TOLERANCE, statement.tolerance) if statement.tolerance else None
-        field = Field(quantity, entry(quantity.name, statement.value), tolerance)
+        tolerance = entry(quantity.name + TOLERANCE, quantity.formulas[1]) if quantity.tolerance else None
+        field = Field(quantity, entry(quantity.name, quantity.formulas[0]), tolerance)
         if quantity.type.kind == "truth" and not quantity.type.is_list:
             field.offer(["true", "false"])
         elif quantity.options.choices:
             unit = field.value.sheet.unit_code
-            boxes = [entries.box_of(choice, self._decimal) for choice in quantity.options.choices]
+            choices = (quantity.written[choice.span] for choice in quantity.options.choices)
+            boxes = [entries.box_of(choice, self._decimal) for choice in choices]
             texts = [b.text if b.unit_code == unit else entries.with_unit(b.text, b.unit_code) for b in boxes]
             field.offer(texts)
         if field.value.is_edited or (tolerance and tolerance.is_edited):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir.statements import Heading, Quantity, Statement
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.run.cases import PASS
 from calcdsl.language import language
+from calcdsl.preview.entries import Box
 from calcdsl.preview.form import Field, Form
 from calcdsl.render.compose.checks import utilisation_of
 from calcdsl.render.compose.context import Context
@@ -20,7 +20,6 @@ from calcdsl.render.html import ScreenWriter
 from calcdsl.render.markup.simple_math import simple_html
 from calcdsl.render.mathtree import Math
 from calcdsl.render.plain import plain_text
-from calcdsl.syntax import nodes as n
 
 
 class CheckRow(NamedTuple):
@@ -58,8 +57,8 @@ class Panel:
     def symbol(self, quantity: Quantity) -> Markup:
         return self._markup((self._context.symbol(quantity),))
 
-    def unit(self, unit: n.UnitText | None) -> Markup:
-        return self._markup((unit_math(unit_of(unit), self._context.language.decimal),) if unit else ())
+    def unit(self, box: Box) -> Markup:
+        return self._markup((unit_math(box.unit, self._context.language.decimal),) if box.unit_code else ())
 
     def sections(self, form: Form) -> list[Section]:
         """The fields under the headings that they have in the sheet; the hidden ones last."""
