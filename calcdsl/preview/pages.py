@@ -21,6 +21,7 @@ from calcdsl.preview.view import Report, Summary, View
 from calcdsl.render.document import Utilisation
 from calcdsl.render.fonts import URL_SCHEME, font_face_css
 
+State = dict[str, Any]
 _CODE = re.compile(r"`([^`]*)`")
 _MOST_DIAGNOSTICS = 50
 _SOURCE_AROUND = 70
@@ -72,11 +73,11 @@ def frame_page() -> str:
     return _render("frame", "en")
 
 
-def _state(version: str, lang: str, title: str, parts: dict[str, Markup], current: bool) -> dict[str, Any]:
+def _state(version: str, lang: str, title: str, parts: dict[str, Markup], current: bool) -> State:
     return {"version": version, "lang": lang, "title": title, "current": current, "parts": parts}
 
 
-def sheet_state(view: View, name: str, in_folder: bool, kept: Report | None = None) -> dict[str, Any]:
+def sheet_state(view: View, name: str, in_folder: bool, kept: Report | None = None) -> State:
     """Without a report it has neither `report` nor the part `checks`, and a tab keeps those that it has."""
     settings, report = view.program.main.settings, view.report or kept
     errors = errors_in(view.diagnostics)
@@ -102,13 +103,13 @@ def sheet_state(view: View, name: str, in_folder: bool, kept: Report | None = No
     return state
 
 
-def sheet_page(state: dict[str, Any], sheet: str) -> str:
+def page_of(state: State, template: str, sheet: str) -> str:
     report = state.get("report", {})
     styles, body = report.get("styles", ""), Markup(report.get("body", ""))
-    return _render("sheet", state["lang"], state=state, sheet=sheet, styles=styles, body=body)
+    return _render(template, state["lang"], state=state, sheet=sheet, styles=styles, body=body)
 
 
-def folder_state(listing: Listing, folder: str) -> dict[str, Any]:
+def folder_state(listing: Listing, folder: str) -> State:
     """It speaks the language of most of its sheets."""
     languages = Counter(summary.lang for summary in listing.sheets.values())
     lang = max(languages, key=languages.__getitem__, default="en")
@@ -122,7 +123,3 @@ def _in_language(summary: Summary, lang: str) -> Summary:
         return summary
     text = share.text.replace(language(summary.lang).decimal, language(lang).decimal)
     return summary._replace(utilisation=Utilisation(share.ratio, text))
-
-
-def folder_page(state: dict[str, Any]) -> str:
-    return _render("folder", state["lang"], state=state, sheet="")

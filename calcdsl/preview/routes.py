@@ -7,7 +7,7 @@ from contextlib import suppress
 from http import HTTPStatus
 from pathlib import Path
 from threading import BoundedSemaphore, Lock
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calcdsl.api.errors import SheetError
 from calcdsl.api.result import Result
@@ -47,10 +47,7 @@ class Routes:
     def warm_up(self) -> None:
         """Also gives the first error a good page to keep."""
         with self._working:
-            if sheet := self._site.sheet(""):
-                self._state(sheet, {})
-            else:
-                self._folder_state()
+            self._state(self._site.sheet(""), {})
 
     def answer(self, request: Request) -> Answer:
         path = request.path
@@ -76,10 +73,11 @@ class Routes:
             raise Refusal(HTTPStatus.NOT_FOUND, "There is no such sheet.")
         return sheet
 
-    def _folder_state(self) -> dict[str, Any]:
-        return pages.folder_state(self._site.listing(), self._site.target.resolve().name)
-
-    def _state(self, sheet: WatchedSheet, typed: Mapping[str, str], first: bool = False) -> dict[str, Any]:
+    def _state(
+        self, sheet: WatchedSheet | None, typed: Mapping[str, str], first: bool = False
+    ) -> pages.State:
+        if sheet is None:
+            return pages.folder_state(self._site.listing(), self._site.target.resolve().name)
         view = view_of(sheet, typed)
         kept = last_good_report(sheet, typed) if first and not view.report else None
         return pages.sheet_state(view, sheet.path.name, self._site.is_folder, kept)
@@ -87,10 +85,8 @@ class Routes:
     def _page(self, request: Request, name: str) -> Answer:
         sheet = self._sheet(name)
         with self._working:
-            if sheet:
-                page = pages.sheet_page(self._state(sheet, request.query, first=True), name)
-            else:
-                page = pages.folder_page(self._folder_state())
+            state = self._state(sheet, request.query, first=True)
+            page = pages.page_of(state, "sheet" if sheet else "folder", name)
         return Answer(_encoded(page), _HTML, _PAGE_POLICY)
 
     def _update(self, request: Request, asked: "_Asked") -> Answer:
@@ -98,7 +94,7 @@ class Routes:
         with self._working:
             if request.is_abandoned(0):
                 raise ConnectionAbortedError
-            return _json(self._state(sheet, asked.typed) if sheet else self._folder_state())
+            return _json(self._state(sheet, asked.typed))
 
     def _wait(self, request: Request, asked: "_Asked") -> Answer:
         """Answers when the files change. So they are watched only while somebody looks."""
