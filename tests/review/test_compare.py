@@ -16,7 +16,7 @@ from calcdsl.review.diff.findings import Review
 from calcdsl.review.formats.json_form import as_json
 from calcdsl.review.formats.markdown import as_markdown
 from calcdsl.review.formats.redline import as_html
-from calcdsl.review.formats.terminal import as_text
+from calcdsl.review.formats.terminal import as_text, review_as_text
 
 ROD = """\
 F = 24 kN "Force"
@@ -62,7 +62,7 @@ def compared(old, new):
     comparison = compare(old, new)
     review = Review("old", "new", [comparison])
     assert json.loads(as_json(review))["status"] == comparison.exit_status
-    for form in (as_text(comparison, False), as_markdown(review), as_html(review)):
+    for form in (review_as_text(review, False), as_markdown(review), as_html(review)):
         assert ("No change in meaning" in form) == comparison.is_empty
     return comparison
 

@@ -36,10 +36,10 @@ def _sheet(comparison: Comparison) -> Iterator[str]:
     for sentence, errors in sentences.broken_sides(comparison):
         yield f"**{sentence}**"
         yield "\n".join(f"- {_code(error)}" for error in errors)
-    for section in sentences.sections(comparison):
-        heads = _HEADS[section.key]
-        rows = [heads, ["---"] * len(heads), *(_row(section.key, f, comparison) for f in section.findings)]
-        yield f"#### {section.title}"
+    for section, findings in sentences.sections(comparison).items():
+        heads = _HEADS[section]
+        rows = [heads, ["---"] * len(heads), *(_row(section, f, comparison) for f in findings)]
+        yield f"#### {sentences.SECTIONS[section]}"
         yield "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows)
 
 

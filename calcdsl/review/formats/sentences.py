@@ -1,14 +1,12 @@
 """The words that the terminal, Markdown and HTML forms of a comparison share."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from calcdsl.plain_text import counted
 from calcdsl.review.diff.findings import Comparison, Finding, Review
 from calcdsl.review.diff.items import CRITERIA
 from calcdsl.review.value_words import share_in_words
 
-NOTHING = "No change in meaning."
 SECTIONS = {"checks": "Checks", "edits": "Edits", "results": "Results that moved", "notes": "Words and looks"}
 """Their titles, by the fields of a comparison."""
 _CHANGES = {"fails": "now fails", "passes": "now passes"}
@@ -18,15 +16,9 @@ _MOST_CAUSES = 6
 _LONGEST_PROSE = 160
 
 
-class Section(NamedTuple):
-    key: str
-    title: str
-    findings: list[Finding]
-
-
-def sections(comparison: Comparison) -> list[Section]:
-    every = (Section(key, title, getattr(comparison, key)) for key, title in SECTIONS.items())
-    return [section for section in every if section.findings]
+def sections(comparison: Comparison) -> dict[str, list[Finding]]:
+    """Those that are not empty, by their keys in `SECTIONS`."""
+    return {key: findings for key in SECTIONS if (findings := getattr(comparison, key))}
 
 
 def title(comparison: Comparison) -> str:
@@ -140,7 +132,7 @@ def shown_sheets(review: Review) -> list[Comparison]:
 def closing(review: Review) -> str:
     changed, count = len(shown_sheets(review)), len(review.sheets)
     if count < 2:
-        return "" if changed else NOTHING
+        return "" if changed else "No change in meaning."
     if not changed:
         return f"No change in meaning in {counted(count, 'sheet')}."
     return f"Changes in {changed} of {counted(count, 'sheet')}."

@@ -18,18 +18,16 @@ def review_as_text(review: Review, colour: bool) -> str:
 
 
 def as_text(comparison: Comparison, colour: bool) -> str:
-    if comparison.is_empty:
-        return sentences.NOTHING
     lines = [styled(printable(sentences.title(comparison)), "bold", colour), sentences.overall(comparison)]
     for sentence, errors in sentences.broken_sides(comparison):
         lines += ["", styled(sentence, "red", colour), *(f"  {printable(error)}" for error in errors)]
-    for section in sentences.sections(comparison):
-        lines += ["", styled(section.title, "bold", colour)]
-        if section.key == "results":
-            lines += _results(section.findings, colour)
+    for section, findings in sentences.sections(comparison).items():
+        lines += ["", styled(sentences.SECTIONS[section], "bold", colour)]
+        if section == "results":
+            lines += _results(findings, colour)
             continue
-        write = _check if section.key == "checks" else _edit
-        lines += [line for finding in section.findings for line in write(finding, comparison, colour)]
+        write = _check if section == "checks" else _edit
+        lines += [line for finding in findings for line in write(finding, comparison, colour)]
     return "\n".join(line.rstrip() for line in lines)
 
 
