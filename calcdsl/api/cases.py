@@ -37,6 +37,7 @@ class Cases:
 
     def __init__(self, run: CaseRun, file: FileTable | None, outcome: Outcome) -> None:
         self._run = run
+        self._verdict_codes: NDArray[np.int8] = run.verdicts
         self._file = file
         self._outcome = outcome
         self._results = {quantity.name: quantity for quantity in run.results}
@@ -80,11 +81,6 @@ class Cases:
         data = self._file.data
         message = f"case {row + 1}: {problem.message}"
         return Diagnostic("error", message, problem.hint, data.file, data.lines[row], related=cause)
-
-    @cached_property
-    def _verdict_codes(self) -> NDArray[np.int8]:
-        codes: NDArray[np.int8] = self._run.verdicts
-        return codes
 
 
 def cases_of(

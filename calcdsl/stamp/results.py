@@ -1,7 +1,6 @@
 """The attached results, and their comparison with those computed anew."""
 
 import json
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -109,7 +108,7 @@ def _same_measure(
     """Another release may have chosen another unit."""
     if key not in stated or key not in computed:
         return key not in stated and key not in computed
-    units = [parse_unit(side["unit"]) if side["unit"] else parse_unit("m/m") for side in (stated, computed)]
+    units = [parse_unit(side["unit"] or "m/m") for side in (stated, computed)]
     a, b = (
         unit.to_si(np.asarray(side[key], float)) for unit, side in zip(units, (stated, computed), strict=True)
     )
@@ -122,5 +121,5 @@ def _close(stated: Any, computed: Any, noise: float, floor: float) -> bool:
 
 
 def _brief(value: object) -> str:
-    text = f"{value:.10g}" if isinstance(value, float) and math.isfinite(value) else str(value)
+    text = f"{value:.10g}" if isinstance(value, float) else str(value)
     return text if len(text) <= 80 else f"{text[:79]}…"

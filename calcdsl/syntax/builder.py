@@ -20,10 +20,6 @@ class Notes(NamedTuple):
     options: tuple[n.Option, ...]
 
 
-def unescape(text: str) -> str:
-    return _ESCAPE.sub(r"\1", text)
-
-
 class Builder(Transformer[Token, Any]):
     """Statement rules give their parts as a list; `parser` makes the statements."""
 
@@ -57,7 +53,7 @@ class Builder(Transformer[Token, Any]):
 
     def text(self, parts: list[Any]) -> n.Text:
         span = self._span(parts[0])
-        return n.Text(span, unescape(span.text[1:-1]))
+        return n.Text(span, _ESCAPE.sub(r"\1", span.text[1:-1]))
 
     def truth(self, parts: list[Any]) -> n.Truth:
         return n.Truth(self._span(parts[0]), parts[0] == "true")
