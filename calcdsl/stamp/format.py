@@ -28,6 +28,20 @@ FUNCTION_SPELLINGS = {
     "count": ("počet",),
     "len": ("počet",),
     "mean": ("průměr",),
+    "all": ("všechny",),
+    "any": ("některý",),
+    "ceil": ("zaokr. nahoru",),
+    "extend": ("rozšíření",),
+    "filter": ("výběr",),
+    "first": ("první",),
+    "floor": ("zaokr. dolů",),
+    "linspace": ("posloupnost",),
+    "lookup": ("vyhledání",),
+    "reverse": ("obrácení",),
+    "root_of": ("kořen",),
+    "round": ("zaokr.",),
+    "sort": ("seřazení",),
+    "table": ("tabulka",),
 }
 """Beside each function's name in the sheet."""
 WARNING = r"\W*((Warning|Varování|Accepted warning|Přijaté varování), |\(\+[0-9]+\))"

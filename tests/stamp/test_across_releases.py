@@ -204,8 +204,8 @@ def test_a_released_report_that_names_this_release_is_drawn_again(later_release)
 
 
 def test_a_corrected_result_is_named_as_the_cause(monkeypatch, saved):
-    def corrected(program, overrides, real=verification.run):
-        outcome = real(program, overrides)
+    def corrected(program, overrides, strict, real=verification.run):
+        outcome = real(program, overrides, strict)
         outcome.values[program.main.quantities["u"]] *= 1.01
         return outcome
 
@@ -219,8 +219,8 @@ def test_a_corrected_result_is_named_as_the_cause(monkeypatch, saved):
 
 
 def test_a_sheet_that_is_now_refused_is_named_as_the_cause(monkeypatch):
-    def stricter(program, overrides, real=verification.run):
-        outcome = real(program, overrides)
+    def stricter(program, overrides, strict, real=verification.run):
+        outcome = real(program, overrides, strict)
         outcome.report(Problem("this was always wrong"))
         return outcome
 

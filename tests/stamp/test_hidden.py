@@ -76,3 +76,20 @@ def test_only_the_first_release_may_leave_it_out(saved):
 def test_a_forged_number_in_it_fails(true, false):
     change = replacing({true: false, Digits(true): Digits(false)})
     assert verify(forged(result_of(SHEET, FILES), change, "0.3.0")).faults
+
+
+def test_the_labels_of_a_table_are_not_printed_twice():
+    document = document_of('name = ["a", "b"] @hidden\nx = [1, 2]\nshow name, x')
+    assert blocks(document, Heading) == []
+
+
+def test_a_column_is_named_with_its_table_beside_a_quantity_that_prints_like_it():
+    sheet = 'row = lookup(table("sizes.csv"), "M16")\nk = 3 mm @symbol("P")\ny = k + row.P'
+    assert words(blocks(document_of(sheet, FILES), Equation)[0].math).startswith("y = P + row.P")
+
+
+def test_functions_are_printed_and_read_in_czech():
+    sheet = "---\nlang: cs\n---\nx = [3.2, 1.4] mm\ny = reverse(sort(x)) @hidden\nz = ceil(y[1], 2 mm)\n"
+    sheet += "w = round(z/3, 0.5 mm)\nt = table(x, v = 2*x)\nq = first(t, t.v > 1 mm).x\ncheck any(y < z)"
+    assert words(blocks(document_of(sheet), Equation)[-1].math, "cs").startswith("y = obrácení(seřazení(x))")
+    assert verify(result_of(sheet).pdf(), redraw=False).faults == []

@@ -27,7 +27,7 @@ def printed(named: Quantity | Function) -> str:
 def of_symbols(module: Module) -> Iterator[Problem]:
     functions = module.checked(Function)
     yield from _twins(functions)
-    yield from _twins([quantity for quantity in module.quantities.values() if not quantity.type.columns])
+    yield from _twins(list(module.quantities.values()))
     for function in functions:
         parameters = {look_of(name.name): name.name for name in function.syntax.parameters}
         for quantity in dict.fromkeys(filter(None, map(quantity_in, function.formulas[0].walk()))):

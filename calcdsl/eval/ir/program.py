@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
 from calcdsl.diagnostics import Diagnostic
-from calcdsl.eval.ir.statements import Criterion, Module, Quantity, Statement, quantity_in
+from calcdsl.eval.ir.statements import Criterion, Module, Quantity, Show, Statement, quantity_in
 from calcdsl.eval.ir.terms import Declared, File, Instance, Term, terms_reached
 from calcdsl.files.loader import Loader
 
@@ -60,6 +60,9 @@ def buried(program: Program) -> list[Statement]:
     if not main.uses and not any(quantity.options.hidden for quantity in main.quantities.values()):
         return []
     needed, printed = grounds(program), relied_on_by(program).union(main.body)
+    # A table prints the texts that label its rows just as they were typed.
+    shown = (q for show in main.checked(Show) for q in show.values)
+    needed -= {q for q in shown if q.is_input and q.type.is_list and q.type.kind == "text" and _is_bare(q)}
     return [
         each
         for module in program.modules
@@ -67,6 +70,10 @@ def buried(program: Program) -> list[Statement]:
         if each in needed and (each.options.hidden or each not in printed)
         if not (isinstance(each, Quantity) and isinstance(each.term, File))  # the sources name it
     ]
+
+
+def _is_bare(quantity: Quantity) -> bool:
+    return quantity.options.hidden and not (quantity.options.assumed or quantity.sources)
 
 
 def named_conditions(condition: Term) -> list[Quantity]:

@@ -13,6 +13,7 @@ import pydyf
 
 from calcdsl._version import __version__
 from calcdsl.eval.outcome import Outcome
+from calcdsl.language import language
 from calcdsl.render.compose import compose
 from calcdsl.render.pdf import Shortfalls, render_pdf
 from calcdsl.stamp import results
@@ -46,7 +47,7 @@ def stamped_pdf(outcome: Outcome, lang: str | None = None, shortfalls: Shortfall
 
     def attach(pages: Any, pdf: pydyf.PDF) -> None:
         page_objects = [_resolve(pdf, reference) for reference in pdf.page_references]
-        attachments = _Attachments(pdf)
+        attachments, words = _Attachments(pdf), language(document.lang).words
         manifest = Manifest(
             release=__version__,
             fingerprint=document.fingerprint,
@@ -56,14 +57,14 @@ def stamped_pdf(outcome: Outcome, lang: str | None = None, shortfalls: Shortfall
             files={path: attachments.source(path, data) for path, data in sources.files.items()},
             bundled={name: attachments.source(name, data) for name, data in sources.bundled.items()},
             results=attachments.add(
-                RESULTS_NAME, results.attachment(outcome, sources.sheet), "Data", "The results"
+                RESULTS_NAME, results.attachment(outcome, sources.sheet), "Data", words["results_file"]
             ),
             fields=dict(_fields(pages)),
             pages=[_digest(_resolve(pdf, page["Contents"])) for page in page_objects],
             resources=resources_digest(map(_digest, _streams(pdf, page_objects[0]["Resources"]))),
             entries=marker.entries,
         )
-        attachments.add(MANIFEST_NAME, manifest.to_bytes(), "Supplement", "For calcdsl verify")
+        attachments.add(MANIFEST_NAME, manifest.to_bytes(), "Supplement", words["manifest_file"])
         attachments.list_in_catalog()
         _forbid_interpolation(pdf)
         _compress_once(pdf)
