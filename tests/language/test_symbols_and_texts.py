@@ -85,6 +85,7 @@ def test_honest_symbols(text):
         'size = "M16"\n> $size = "M20"$',
         "x = [1, 2] mm\ny = 2*x\n> $y = 3*x$",
         "T = 20 °C\n> $T = 25 °C$",
+        "b = 10 mm ± 5 %\n> $b = 12 mm$",
     ],
 )
 def test_a_text_contradicts_a_definition(text):
@@ -101,6 +102,7 @@ def test_a_text_contradicts_a_definition(text):
         "> The limit is $sigma = sigma_A$.",
         "> For $d = 20 mm$ and $F = 1 kN$ it holds. If the rod is thin, $d = 8 mm$.",
         "> Při $d = 20 mm$ vyhoví. Práce uvádí $sigma = 150 MPa$ místo 199.",
+        "b = 10 mm ± 5 %\nc = 4 mm ± 1 mm\n> The worst is $b = 9.5 mm$, $c = 5 mm$.",
         "W = pi*d^3/32\n> $W = 0.1*d^3$",
         "n = 1450 rpm\nomega = n -> rad/s\n> $omega = 2*pi*n/60$, $n = 1450 min^-1$",
         "m = 2 kg\na = 3 m\n> By Newton, $F = m*a$.",

@@ -7,6 +7,7 @@ from copy import copy
 import numpy as np
 
 from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.operands import is_share
 from calcdsl.eval.builtins.tables import TABLE
 from calcdsl.eval.builtins.temperatures import without_scale
 from calcdsl.eval.check.literals import last_digit
@@ -16,7 +17,7 @@ from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.program import Program, ancestors
 from calcdsl.eval.ir.statements import Quantity, needs_of, quantity_in
-from calcdsl.eval.ir.terms import Compare, Free, Literal, Term, Variable
+from calcdsl.eval.ir.terms import Compare, Free, Literal, Term, Variable, is_text
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.run.frames import one_case
 from calcdsl.eval.values.evaluator import Evaluator, Values
@@ -124,7 +125,7 @@ class _Reader:
         ):
             return True
         if subject.type.kind != "number":
-            return not isinstance(side, Literal) or side.value in np.ravel(value)
+            return not is_text(side) or side.value in np.ravel(value)
         if isinstance(typed, Literal):
             return _is_rounding(subject, value, typed)
         if self._gives(subject, side, needs):
@@ -175,4 +176,7 @@ def _is_rounding(subject: Quantity, value: Value, typed: Literal) -> bool:
         # A result may also be cut off, or rounded to tens.
         zeros = len(typed.digits) - len(typed.digits.rstrip("0")) if step == 1 else 0
         reach = max(step / 2, min(max(step, 10.0**zeros / 2), _ROUGHEST * abs(number)))
-    return any(np.any(abs(unit.from_si(value) - number) <= reach + 1e-9 * abs(number)) for unit in units)
+    width = subject.tolerance
+    spread = width.value * (abs(value) if is_share(width) else 1) if width else 0
+    reach += 1e-9 * abs(number)
+    return any(np.any(abs(u.from_si(value) - number) <= reach + spread / float(u.factor)) for u in units)
