@@ -1,21 +1,26 @@
 """Refuses what parses but could be read in two ways."""
 
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.limits import MAX_NESTING
 from calcdsl.syntax import nodes as n
+from calcdsl.warning_codes import warning
 
 _THOUSANDS = re.compile(r"(?<![\d\s_])\s*([1-9]\d{0,2}),(\d{3})(?![\d_]|[eE][-+]?\d)")
 _AMOUNT = r"\d[\d.,]*+(?: ?[^\W\d]++)?"
 _DEVIATIONS = re.compile(rf"{_AMOUNT}\s+[-+−]{_AMOUNT}(?:\s*/\s*[-+−]?|\s+[-+−]){_AMOUNT}")
 _EXACT_DIVISORS = ("2", "4", "8", "16", "32", "64")
 _COMMA = re.compile(r"\d,\d")
+_COMMENT = re.compile(r"//.*")
 
 
-def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> None:
+def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> list[Problem]:
+    """Gives warnings of what is merely doubtful."""
     pending = [(root, 0)]
+    doubts: list[Problem] = []
     while pending:
         node, depth = pending.pop()
         if depth > MAX_NESTING:
@@ -32,9 +37,13 @@ def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> None:
             _separated(node.items, node.span)
             refuse_lone_comma(node.items)
             _refuse_lone_groups(node.items)
+            doubts += _missing_spaces(node.items, decimal_comma)
         elif isinstance(node, n.Call):
             _separated(node.arguments, node.span)
+            if node.callee.span.text in ("min", "max"):
+                doubts += _missing_spaces(node.arguments, decimal_comma)
         pending += [(child, depth + 1) for child in n.children(node) if type(child) is not n.Name]
+    return doubts
 
 
 def refuse_deviations(value: n.Expr) -> None:
@@ -96,6 +105,33 @@ def _separated(values: tuple[n.Expr, ...], span: Span) -> None:
                 "separate values with `, ` or `;`",
                 span,
             )
+
+
+def _missing_spaces(values: tuple[n.Expr, ...], decimal_comma: bool) -> Iterator[Problem]:
+    """`[10,20, 30, 40]` is legal, as `[1,5, 2, 3]` is. It is doubted where two values would fit better."""
+    spans = [_typed_digits(value) for value in values if isinstance(value, n.Number)]
+    doubted = [span for span in spans if "," in span.text]
+    if not doubted or len(values) < 2:
+        return
+    text = doubted[0].source.text
+    if ";" in text[values[0].span.end : values[1].span.start]:
+        return
+    split = [
+        float(part) for span in spans for part in re.findall(r"-?[\d.]*\d", re.sub(r"[\s_]", "", span.text))
+    ]
+    in_order = len(spans) == len(values) and split in (sorted({*split}), sorted({*split}, reverse=True))
+    has_points = any("." in span.text for span in spans)
+    for span in doubted:
+        if not (parts := re.fullmatch(r"\D?(\d+),(0|[1-9]\d*)", span.text)):
+            continue
+        looks_whole = len(parts[2]) > 1 and (parts[2].endswith("0") or len(parts[2]) == len(parts[1]))
+        is_foreign = (
+            not decimal_comma and len(doubted) == 1 and len(_COMMA.findall(_COMMENT.sub("", text))) == 1
+        )
+        if in_order or has_points or is_foreign or (looks_whole and len(doubted) == 1 and parts[1] != "0"):
+            fixes = [span.text.replace(",", ", "), span.text.replace(",", ".")]
+            hint = f"write `{fixes[0]}` or `{fixes[1]}`, or separate the values with `;`"
+            yield warning("comma-in-list", hint, span, fixes=fixes, number=span.text)
 
 
 def refuse_lone_comma(values: tuple[n.Expr, ...]) -> None:

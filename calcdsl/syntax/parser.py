@@ -146,7 +146,8 @@ class _Parser:
         if isinstance(statement, n.Definition):
             refuse_deviations(statement.value)
         for expression in n.expressions(statement):
-            refuse_ambiguous(expression, self.decimal_comma)
+            for doubt in refuse_ambiguous(expression, self.decimal_comma):
+                self.report(doubt)
         for option in statement.options:
             call = n.Call(option.span, n.Name(option.span, option.name), option.arguments)
             refuse_ambiguous(call, self.decimal_comma)

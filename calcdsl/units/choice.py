@@ -35,7 +35,7 @@ def building_blocks(unit: Unit) -> frozenset[str]:
     """The symbols of a typed unit that results may be built from."""
     found = [block for symbol, _ in unit.parts for block in _IMPLIED.get(symbol, (symbol,))]
     # The metre of 9.81 m/s² says nothing of the size of the part.
-    if unit.dimension == Dimension(length=1, time=-2):
+    if unit.dimension == dim.ACCELERATION:
         return frozenset()
     return frozenset(found)
 

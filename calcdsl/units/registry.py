@@ -158,15 +158,16 @@ def is_unit(text: str) -> bool:
     return True
 
 
-_MISTAKEN = {"C": "°C", "F": "°F", "sec": "s", "d": "day", "days": "day", "ton": "t", "lbs": "lb"}
+_MISTAKEN = {"C": "°C", "F": "°F", "sec": "s", "d": "day", "days": "day", "ton": "t", "lbs": "lbf lb"}
 # By its letters alone, `mPa` would be as near.
 _MISTAKEN |= dict.fromkeys(("Mpa", "MPA", "mpa"), "MPa")
 
 
 def _unknown(symbol: str, text: str) -> Problem:
-    close = [_MISTAKEN[symbol]] if symbol in _MISTAKEN else nearest(symbol, symbols())
+    close = _MISTAKEN[symbol].split() if symbol in _MISTAKEN else nearest(symbol, symbols())
     hint = suggestion(close, "the manual's page on units lists them all")
-    return Problem(f"unknown unit `{symbol}`", hint, fixes=[text.replace(symbol, c, 1) for c in close])
+    whole = re.compile(rf"(?<![^\W\d]){re.escape(symbol)}(?![^\W\d⁰¹²³⁴-⁹])")
+    return Problem(f"unknown unit `{symbol}`", hint, fixes=[whole.sub(each, text) for each in close])
 
 
 @cache

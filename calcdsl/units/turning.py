@@ -3,7 +3,7 @@
 from typing import Literal, NamedTuple
 
 from calcdsl.units.choice import fitting_unit
-from calcdsl.units.dimension import PLAIN, RATE, TORQUE, Dimension, Ratio
+from calcdsl.units.dimension import LENGTH, PLAIN, RATE, TORQUE, Dimension, Ratio
 from calcdsl.units.registry import parse_unit
 from calcdsl.units.unit import Unit
 
@@ -16,6 +16,7 @@ class Turning(NamedTuple):
     angle: Ratio = 0
     pi: Ratio = 0
     from_pi: bool = False
+    """Made from π or from a wave number such as sqrt(P/EI), so a plain number is in radians."""
     turns: bool = False
     """Made from rev or rpm, which hold a factor of 2π."""
     counts: Ratio = 0
@@ -24,12 +25,16 @@ class Turning(NamedTuple):
     """The root of stiffness over mass, or its like: an angular frequency, until a factor joins it."""
     shaft: bool = False
     """Torque times speed or power over speed, where rpm can only mean the angular speed."""
+    lead: bool = False
+    """Made from a length or a volume for each revolution: that of a screw, or of a pump."""
     with_180: bool = False
     """Has a plain 180 or 360 as a factor."""
 
     @classmethod
     def of_unit(cls, unit: Unit) -> "Turning":
-        return cls(angle=unit.angle, turns=unit.turns, counts=int(unit.dimension == RATE and not unit.angle))
+        counts = int(unit.dimension == RATE and not unit.angle)
+        lead = unit.turns and unit.angle == -1 and unit.dimension in (LENGTH, LENGTH.to_the(3))
+        return cls(angle=unit.angle, turns=unit.turns, counts=counts, lead=lead)
 
     @property
     def spin(self) -> Spin:
@@ -64,7 +69,7 @@ class Turning(NamedTuple):
             return parse_unit("rad/s^2")
         unit = fitting_unit(dimension, blocks)
         is_stiffness = self.angle == -1 and dimension == TORQUE and blocks.isdisjoint(("s", "min", "rpm"))
-        return parse_unit(f"{unit.text}/rad") if is_stiffness else unit
+        return parse_unit(f"{unit.text}/rad") if is_stiffness and not self.lead else unit
 
 
 STILL = Turning()

@@ -1,5 +1,6 @@
 """A unit, and the conversions between it and coherent SI."""
 
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -30,6 +31,15 @@ class Unit:
         if self.factor.numerator == 1:
             return 1.0, float(self.factor.denominator)
         return float(self.factor), 1.0
+
+    @property
+    def one(self) -> str:
+        """One of it, or one step, as a formula may hold it even where `m` or `h` is a name."""
+        text = ("Δ°F" if "F" in self.text else "K") if self.zero else self.text
+        is_safe = all(len(word) > 1 for word in re.findall("[A-Za-z]+", text)) and not re.search(
+            r"[( ]|^1", text
+        )
+        return f"1 {text}" if is_safe else f"1 [{text}]"
 
     def exact_si(self, number: str) -> float:
         """The float nearest to a typed decimal, so that `9 mm` and `0.009 m` are the same float."""

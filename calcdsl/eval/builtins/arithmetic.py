@@ -8,8 +8,9 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.declare import builtin
-from calcdsl.eval.builtins.operands import alike, factor, finished, merged, need, plain
+from calcdsl.eval.builtins.operands import alike, factor, finished, merged, need, plain, plain_beside_share
 from calcdsl.eval.builtins.temperatures import LEAST_AMBIENT, as_temperature
+from calcdsl.eval.builtins.weights import is_on_a_scale, weighed
 from calcdsl.eval.ir.terms import Call, Literal, Term, quote, shaped
 from calcdsl.eval.ir.types import DEGREES, Number, Type
 from calcdsl.eval.turning import algebra
@@ -56,22 +57,25 @@ def _constant(operator: str, one: Fraction | None, other: Fraction | None) -> Fr
 
 def _sum_type(call: Call) -> Type:
     (first, second), operator = call.args, call.builtin.name
-    one, other = finished(first), finished(second)
+    one, other = (arg.type.number if is_on_a_scale(arg) else finished(arg) for arg in call.args)
     alike("add" if operator == "+" else "subtract", first, second)
     type_ = merged(one, other)._replace(constant=_constant(operator, one.constant, other.constant))
     if type_.is_angle and {"sin", "cos", "tan"} & {
         arg.builtin.name for arg in call.args if isinstance(arg, Call)
     }:
         type_ = algebra.as_arc(type_)
+    if type_.unit and plain_beside_share(first, second) >= 10:
+        type_ = type_._replace(unit=None)  # not 10 010 %
     kinds = {one.temperature, other.temperature}
     from_temperature = other.temperature == "kelvin" and one.temperature in ("absolute", "kelvin")
-    if operator == "-" and (other.temperature == "absolute" or from_temperature):
+    if "weighted" in kinds:
+        type_ = weighed(call, type_)
+    elif operator == "-" and (other.temperature == "absolute" or from_temperature):
         if other.temperature == "absolute":
             call.take((as_temperature(first, other), second))
         type_ = type_._replace(temperature="difference", unit=parse_unit("K"))
     elif "absolute" in kinds and kinds <= {"absolute", "kelvin"}:
-        hint = "a step of temperature is written in K: `T + 25 K`; a mean is `mean([T_1, T_2])`"
-        raise Problem("two temperatures cannot be added", hint, call.span)
+        type_ = weighed(call, type_)
     elif "absolute" in kinds:
         type_ = type_._replace(
             temperature="absolute", unit=one.unit if one.temperature == "absolute" else other.unit
@@ -98,7 +102,12 @@ SUBTRACT = builtin("-", rule=_sum_type, form="minus", by_element=True)(_sum)
 
 def _product_type(call: Call) -> Type:
     first, second = call.args
-    return shaped(_product(call.builtin.name, factor(first), factor(second)), first, second)
+    is_weighted = is_on_a_scale(first) or (is_on_a_scale(second) and call.form == "times")
+    held = (first if is_on_a_scale(first) else second) if is_weighted else None
+    one = first.type.number if first is held else factor(first)
+    other = second.type.number if second is held else factor(second)
+    type_ = _product(call.builtin.name, one, other)
+    return shaped(weighed(call, type_) if is_weighted else type_, first, second)
 
 
 @lru_cache(maxsize=4096)

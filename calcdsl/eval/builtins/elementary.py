@@ -145,7 +145,7 @@ def _rounded_type(call: Call) -> Type:
         factor(step[0])
         checked_call(ADD, call.args, call.span)
     elif unit.parts or algebra.has_angle(type_):
-        hint = f"write `{name}({value.span.text}, 1 {'K' if unit.zero else unit.text or 'rad'})`"
+        hint = f"write `{name}({value.span.text}, {unit.one if unit.parts else '1 rad'})`"
         raise Problem(f"`{name}` needs a step for {describe(type_)}", hint, call.span)
     return shaped(type_, *call.args)
 

@@ -7,6 +7,7 @@ import numpy as np
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.declare import MANY, builtin
 from calcdsl.eval.builtins.operands import a_list, common, finished, need, not_empty, one_of, plain
+from calcdsl.eval.builtins.weights import is_on_a_scale, weighed
 from calcdsl.eval.ir.terms import Builtin, Call, Term, quote, shaped
 from calcdsl.eval.ir.types import TRUTH, ListOf, Number, Type
 from calcdsl.eval.turning import algebra
@@ -115,9 +116,9 @@ def _mean_type(call: Call) -> Type:
 
 
 def _sum_type(call: Call) -> Type:
-    if (element := _mean_type(call)).number.temperature == "absolute":
-        raise Problem("temperatures cannot be added", "`mean` gives their mean", call.span)
-    return element
+    if is_on_a_scale(call.args[0]):
+        return weighed(call, a_list(call.args[0]).number)
+    return _mean_type(call)
 
 
 def _total(values: Value) -> Value:

@@ -3,20 +3,26 @@
 from collections.abc import Sequence
 from functools import reduce
 
-from calcdsl.diagnostics import Problem, either
+from calcdsl.diagnostics import Problem, Span, either
 from calcdsl.eval.builtins.temperatures import as_temperature
+from calcdsl.eval.builtins.weights import unbalanced
+from calcdsl.eval.ir.statements import needs_of
 from calcdsl.eval.ir.terms import Args, Term, quote
 from calcdsl.eval.ir.types import KIND_NAMES, Kind, Number, RowOf, Text, Type, describe, display_unit
 from calcdsl.eval.turning import algebra, refusals
 from calcdsl.eval.values.shapes import Value, has_elements
-from calcdsl.units.dimension import PLAIN, TEMPERATURE
+from calcdsl.units.dimension import ACCELERATION, PLAIN, TEMPERATURE
 
-POUND = "`lb` is a mass; the pound of force is `lbf`"
+GRAVITY = "gravity has its unit: define `g = 9.81 m/s^2`, and multiply a mass by that"
+SHARES = ("%", "‰", "ppm")
+_MOST_ORIGINS = 6
 
 
 def need(term: Term, kind: Kind, single: bool = False) -> Term:
     type_ = term.type
     if type_.kind == kind and not (single and type_.is_list):
+        if type_.number.temperature == "weighted":
+            raise unbalanced(term)
         return term
     hint = {
         "table": "take a column, as in `t.name`",
@@ -60,10 +66,17 @@ def finished(term: Term) -> Number:
 def plain(term: Term, where: str) -> Number:
     type_ = finished(term)
     if type_.dimension != PLAIN or algebra.in_revolutions(type_):
+        unit = display_unit(type_)
+        bare = (
+            f"`(x - 0 {unit.text})/({unit.one})`, or `T_abs = x -> K` first"
+            if unit.zero
+            else f"`x/({unit.one})`"
+        )
         raise Problem(
             f"{where} must be a plain number, but {quote(term)} is {describe(term.type)}",
-            f"a formula fitted to numbers divides by its unit: `x/(1 {display_unit(type_).text})`",
+            f"look for a missing factor or unit; a formula fitted to numbers divides by its unit: {bare}",
             term.span,
+            related=origins(term),
         )
     return type_
 
@@ -71,35 +84,62 @@ def plain(term: Term, where: str) -> Number:
 def factor(term: Term) -> Number:
     type_ = need(term, "number").type.number
     if type_.temperature == "absolute":
-        raise Problem(
-            f"{quote(term)} is a temperature in {display_unit(term.type).text}, which cannot be multiplied",
-            "a difference is typed in K or Δ°F, or taken as in `T - 20 °C`; only where the absolute "
-            "temperature is meant, as for a gas, write `T_abs = T -> K`, which adds the 273.15 K",
-            term.span,
-        )
+        raise unbalanced(term)
     return type_
+
+
+def origins(*terms: Term) -> list[tuple[Span, str]]:
+    """The definitions that lead to `terms`, formulas before inputs. The slip lies in one of them."""
+    found = list(needs_of(*terms))
+    for quantity in found:
+        if len(found) < 4 * _MOST_ORIGINS:
+            found += [each for each in quantity.needs if each not in found]
+    numbers = (each for each in found if each.is_named and each.type.kind == "number")
+    return [
+        ((each.declares or each).span, f"`{each.name}` is {describe(each.type)}")
+        for each in sorted(numbers, key=lambda each: each.is_input)[:_MOST_ORIGINS]
+    ]
+
+
+def weight_for_mass(one: Number, other: Number) -> str:
+    """The hint for two dimensions that differ by gravity; else empty."""
+    ratio = one.dimension.times(other.dimension, -1)
+    if not one.dimension.mass or ratio not in (ACCELERATION, ACCELERATION.to_the(-1)):
+        return ""
+    return "`lb` is a mass; the pound of force is `lbf`" if "lb" in one.blocks | other.blocks else GRAVITY
+
+
+def _way_out(doing: str, first: Term, second: Term) -> str:
+    if first.type.kind != second.type.kind:
+        return "a text stands in double quotes, a number without them"
+    for term, beside in ((first, second), (second, first)):
+        if not term.type.number.bare:
+            continue
+        unit, is_sum = display_unit(beside.type), doing in ("add", "subtract")
+        if is_share(term) and is_sum:
+            return (
+                f"a share of a value is a factor: `x*(1 {'+' if doing == 'add' else '-'} {term.span.text})`"
+            )
+        if "^(" in unit.text:
+            return "a formula fitted to numbers divides each value by its unit, as in `sqrt(r/(1 mm))`"
+        if not is_share(term):
+            step = "Δ°F" if "F" in unit.text else "K"
+            return (
+                f"give {quote(term)} a unit, such as `{step if unit.zero and doing == 'add' else unit.text}`"
+            )
+    otherwise = "both sides need the same dimension: look for a missing factor or unit"
+    return weight_for_mass(first.type.number, second.type.number) or otherwise
 
 
 def _mismatch(doing: str, first: Term, second: Term) -> Problem:
     one, other = first.type.element, second.type.element
-    hint = "both sides need the same dimension: look for a missing factor or unit"
-    plain = [term for term in (first, second) if term.type.kind == "number" and term.type.number.bare]
-    if one.kind != other.kind:
-        hint = "a text stands in double quotes, a number without them"
-    elif plain:
-        unit = display_unit(other if plain[0] is first else one).text
-        hint = f"give {quote(plain[0])} a unit, such as `{unit}`"
-        if "^(" in unit:
-            hint = "a formula fitted to numbers divides each value by its unit, as in `sqrt(r/(1 mm))`"
-    if "lb" in one.number.blocks | other.number.blocks:
-        hint = POUND
     notes = [(term.span, describe(term.type)) for term in (first, second)]
     together = first.span.source is second.span.source and first.span.end <= second.span.start
     return Problem(
         f"cannot {doing} {quote(first)} ({describe(one)}) and {quote(second)} ({describe(other)})",
-        hint,
+        _way_out(doing, first, second),
         first.span.to(second.span) if together else second.span,
-        related=notes,
+        related=notes + origins(first, second),
     )
 
 
@@ -111,7 +151,7 @@ def alike(doing: str, first: Term, second: Term) -> None:
         raise _mismatch(doing, first, second)
     for term, own, beside in ((first, one, other), (second, other, one)):
         if own.zero and beside.dimension == TEMPERATURE and beside.temperature != "difference":
-            fixes = ["0 °C", "0 K"]
+            fixes = ["0 °C", "0 K"] if beside.temperature and doing != "add" else ["0 K"]
             raise Problem("a bare 0 is not a temperature", f"write {either(fixes)}", term.span, fixes=fixes)
     refusals.refuse_mixed(first, second)
 
@@ -163,7 +203,15 @@ def named(term: Term) -> Type:
 
 def is_share(tolerance: Term) -> bool:
     unit = tolerance.type.number.unit
-    return unit is not None and unit.text in ("%", "‰", "ppm")
+    return unit is not None and unit.text in SHARES
+
+
+def plain_beside_share(one: Term, other: Term) -> float:
+    """The plain number that one of them is known to be, if the other is in per cent or the like; else 0."""
+    for term, beside in ((one, other), (other, one)):
+        if (value := term.type.number.constant) and is_share(beside):
+            return abs(float(value))
+    return 0
 
 
 def refuse_bad_tolerance(subject: Term, tolerance: Term) -> None:

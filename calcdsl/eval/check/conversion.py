@@ -3,11 +3,11 @@
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
 from calcdsl.eval.builtins.declare import checked_call
-from calcdsl.eval.builtins.operands import POUND, need
+from calcdsl.eval.builtins.operands import need, origins, weight_for_mass
 from calcdsl.eval.builtins.temperatures import as_temperature
 from calcdsl.eval.check.literals import checked_number
 from calcdsl.eval.ir.terms import Term
-from calcdsl.eval.ir.types import describe, display_unit, type_of_unit
+from calcdsl.eval.ir.types import describe, type_of_unit
 from calcdsl.eval.turning import algebra, refusals
 from calcdsl.units.dimension import TEMPERATURE
 from calcdsl.units.registry import parse_unit
@@ -19,12 +19,10 @@ def converted(term: Term, unit: Unit, span: Span) -> Term:
     if type_.dimension != unit.dimension and not (type_.zero and unit.dimension != TEMPERATURE):
         raise Problem(
             f"the value is {describe(type_)}, but `{span.text}` measures {describe(wanted)}",
-            POUND
-            if "lb" in type_.blocks | wanted.blocks
-            else f"look for a missing factor or unit in the formula, "
-            f"or use `-> {display_unit(type_).text or 1}`",
+            weight_for_mass(type_, wanted)
+            or "look for a missing factor or unit, in the formula and in the definitions that lead to it",
             span,
-            related=[(term.span, describe(term.type))],
+            related=[(term.span, describe(term.type)), *origins(term)],
         )
     refusals.refuse_hidden_factor(term, unit)
     if revolutions := refusals.revolutions_to_convert(term, unit):

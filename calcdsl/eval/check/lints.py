@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.elementary import ROUND
+from calcdsl.eval.builtins.lists import MAX, MIN
+from calcdsl.eval.builtins.operands import plain_beside_share
 from calcdsl.eval.ir.statements import Function
-from calcdsl.eval.ir.terms import Call, Literal
+from calcdsl.eval.ir.terms import Call, Literal, Term, quote
 from calcdsl.eval.turning import lints as turning
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
@@ -28,6 +31,31 @@ def of_unit(unit: n.UnitText | None) -> Iterator[Problem]:
         yield warning("pound-mass", "the pound of force is `lbf`", unit.span)
 
 
+def _of_pair(one: Term, other: Term, most: float, sign: str = "") -> Iterator[Problem]:
+    """`most` is the largest plain number that is usual beside a per cent. `sign` is that of a sum."""
+    if (value := plain_beside_share(one, other)) > most:
+        whole, share = (one, other) if one.type.number.constant else (other, one)
+        hint = f"if {value:g} % is meant, give it the `%`"
+        if sign and whole is one:
+            hint = f"for a share of it, write `{whole.span.text}*(1 {sign} {share.span.text})`; {hint}"
+        per_cent = f"{100 * value:g}"
+        yield warning(
+            "plain-beside-per-cent",
+            hint,
+            whole.span,
+            value=quote(whole),
+            share=quote(share),
+            per_cent=per_cent,
+        )
+    yield from turning.of_pair(one, other)
+
+
+def of_compared(one: Term, other: Term) -> Iterator[Problem]:
+    yield from _of_pair(one, other, 1.99)
+    yield from turning.of_count(one, other.type.number)
+    yield from turning.of_count(other, one.type.number)
+
+
 def of_call(call: Call) -> Iterator[Problem]:
     if call.form in ("times", "over"):
         yield from turning.of_product(call)
@@ -36,11 +64,19 @@ def of_call(call: Call) -> Iterator[Problem]:
             if isinstance(part, Literal) and not part.unit.zero and part.digits in _ZEROS_OF_SCALES:
                 hint = "drop it: `T -> K` gives the absolute temperature"
                 yield warning("kelvins-by-hand", hint, part.span, offset=part.span.text)
+    elif call.form in ("plus", "minus"):
+        # `2 - eta` is a formula, and `1.5 + 10 %` a slip.
+        is_typed = any(isinstance(arg, Literal) and arg.unit.parts for arg in call.args)
+        yield from _of_pair(call.args[0], call.args[1], 1 if is_typed else 4, call.builtin.name)
+    elif call.calls(MIN, MAX):
+        for one, other in pairwise(call.args):
+            yield from _of_pair(one, other, 4)
     elif (
         call.calls(ROUND) and len(call.args) == 2 and re.fullmatch("[1-6]", (step := call.args[1].span).text)
     ):
-        hint = f"for two decimals write `0.01`; write `{step.text}.0` if the step is meant"
-        yield warning("rounding-step", hint, step, step=step.text)
+        fixes = [f"0.{'1'.zfill(int(step.text))}", f"{step.text}.0"]
+        hint = f"for decimals write `{fixes[0]}`; write `{fixes[1]}` if the step is meant"
+        yield warning("rounding-step", hint, step, fixes=fixes, step=step.text)
 
 
 def of_function(function: Function) -> Iterator[Problem]:

@@ -19,7 +19,7 @@ from calcdsl.syntax import nodes as n
 
 
 def check_definition(typer: Typer, quantity: Quantity, syntax: n.Definition) -> None:
-    term = typer.result(quantity.written[syntax.value.span], syntax.target)
+    term = typer.result(quantity.written[syntax.value.span], syntax.target, quantity)
     type_ = named(term)
     if quantity.is_input and isinstance(type_, Number):
         type_ = algebra.without_pi(type_)

@@ -10,6 +10,7 @@ from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest, sugg
 from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.operands import common, need
 from calcdsl.eval.check import lints
+from calcdsl.eval.check.by_hand import ByHand
 from calcdsl.eval.check.conversion import converted
 from calcdsl.eval.check.literals import checked_number, unit_of
 from calcdsl.eval.ir import terms as t
@@ -35,6 +36,7 @@ class Session:
         self.instance_terms = 0
         self.open_calls = 0
         self.calls_with_lists: list[Term] = []
+        self.by_hand = ByHand()
 
     def warn(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
@@ -61,15 +63,16 @@ class Typer:
             raise too_much_work(written.span)
         return term
 
-    def result(self, written: Term, target: n.UnitText | None) -> Term:
+    def result(self, written: Term, target: n.UnitText | None, defined: Quantity | None = None) -> Term:
         """A whole formula, shown in `target` if there is one."""
         term = self.term(written)
         if term.type.kind == "number":
-            self.session.warn(turning.of_result(term))
-        if not target:
-            return term
-        result = converted(term, unit_of(target), target.span)
-        self.session.warn([*lints.of_unit(target), *turning.of_count(term, result.type.number, term.span)])
+            self.session.warn(turning.of_result(need(term, "number")))
+        result, unit = term, None
+        if target:
+            result = converted(term, unit := unit_of(target), target.span)
+            self.session.warn([*lints.of_unit(target), *turning.of_shown(term, result.type.number)])
+        self.session.warn(self.session.by_hand.of_formula(term, unit, defined))
         return result
 
     def _checked(self, term: Term) -> Term:
@@ -116,13 +119,12 @@ class Typer:
 
     def _comparison(self, written: t.Compare) -> Term:
         terms = [self.result(operand, None) for operand in written.args]
-        for pair in pairwise(terms):
-            for one, other in (pair, pair[::-1]):
-                self.session.warn(turning.of_count(one, other.type.number, one.span))
         for term in terms:
             if term.type.columns or not set(written.relations) <= {"==", "!="}:
                 need(term, "number")
         operands = common("compare", terms)[0]
+        for pair in pairwise(terms):
+            self.session.warn([*lints.of_compared(*pair), *self.session.by_hand.of_comparison(*pair)])
         choices = next((term.type.choices for term in terms if term.type.choices), ())
         for term in terms:
             if choices and isinstance(term, t.Literal) and term.value not in choices:

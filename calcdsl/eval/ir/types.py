@@ -50,7 +50,7 @@ class _NumberFields(NamedTuple):
     """The unit to show it in, where one carries over from the operands."""
     blocks: frozenset[str] = frozenset()
     """The unit symbols that it was computed from."""
-    temperature: Literal["", "absolute", "kelvin", "difference"] = ""
+    temperature: Literal["", "absolute", "kelvin", "difference", "weighted"] = ""
     """`absolute` is in °C or °F, `kelvin` such a one converted; empty for kelvins that could be either."""
     zero: bool = False
     """A bare 0, which fits any dimension."""

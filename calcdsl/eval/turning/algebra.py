@@ -8,12 +8,17 @@ from fractions import Fraction
 
 from calcdsl.eval.ir.terms import Call, Term
 from calcdsl.eval.ir.types import NUMBER, Number
-from calcdsl.units.dimension import PLAIN, POWER, RATE, TORQUE, Dimension, Ratio, whole_if_possible
+from calcdsl.units.dimension import LENGTH, PLAIN, POWER, RATE, TORQUE, Dimension, Ratio, whole_if_possible
+from calcdsl.units.registry import parse_unit
 from calcdsl.units.turning import Turning
 from calcdsl.units.unit import Unit
 
 PI = NUMBER._replace(turning=Turning(pi=1, from_pi=True))
 ANGLE = NUMBER._replace(turning=Turning(angle=1))
+DEGREES_IN_A_RADIAN = frozenset(
+    (57.3, 57.29, 57.296, 57.2958, 57.29578, 0.01745, 0.017453, 0.0174533, 0.0175)
+)
+"""And their inverses."""
 
 
 def _with(type_: Number, **facts: Ratio) -> Number:
@@ -49,6 +54,11 @@ def says_how_it_turns(type_: Number) -> bool:
 
 def has_angle(type_: Number) -> bool:
     return bool(type_.turning.angle)
+
+
+def is_refused_as_angle(type_: Number) -> bool:
+    """As `phi*180/pi` is."""
+    return bool(type_.turning.with_180 and type_.turning.angle and type_.turning.pi)
 
 
 def same_angle(one: Number, other: Number) -> bool:
@@ -104,6 +114,7 @@ def product(one: Number, other: Number, sign: int, dimension: Dimension) -> Turn
         turns=a.turns or b.turns,
         counts=a.counts + sign * b.counts or int(sign < 0 and is_per_time),
         shaft=a.shaft or b.shaft or _is_shaft(one, other, sign),
+        lead=a.lead or b.lead,
         with_180=a.with_180 or b.with_180,
     )
 
@@ -116,6 +127,15 @@ def keeps_unit(scaled: Number, scale: Number) -> bool:
     return not (from_root or (scale.turning.pi and scaled.dimension.only_time))
 
 
+def _is_wave_number(base: Number, exponent: Ratio) -> bool:
+    """The roots of buckling and of beams on a foundation: sqrt(P/EI), sqrt(P/EA), (k/4EI)^(1/4)."""
+    return (
+        exponent.denominator in (2, 4)
+        and base.dimension == LENGTH.to_the(base.dimension.length)
+        and any(parse_unit(symbol).dimension.mass for symbol in base.blocks)
+    )
+
+
 def power(type_: Number, exponent: Ratio, dimension: Dimension) -> Turning:
     base = type_.turning
     angle = whole_if_possible(base.angle * exponent)
@@ -124,6 +144,7 @@ def power(type_: Number, exponent: Ratio, dimension: Dimension) -> Turning:
         angle=1 if from_root else angle,
         pi=0 if from_root else whole_if_possible(base.pi * exponent),
         from_root=from_root,
+        from_pi=base.from_pi or _is_wave_number(type_, exponent),
         counts=whole_if_possible(base.counts * exponent) or int(dimension == RATE and exponent == -1),
     )
 
@@ -132,7 +153,8 @@ def shown_in(wanted: Number, value: Number, unit: Unit) -> Number:
     """`wanted` is the type of `unit`, which may have left out what `value` is known to measure."""
     if unit.dimension == RATE and not unit.angle and value.turning.spin == "angular":
         return _with(wanted, angle=1, counts=0)
-    return _with(wanted, from_pi=True) if value.is_angle and not unit.angle else wanted
+    is_wave = value.turning.from_pi and abs(unit.dimension.length) == 1 and not unit.dimension.mass
+    return _with(wanted, from_pi=True) if is_wave or (value.is_angle and not unit.angle) else wanted
 
 
 def settled(type_: Number) -> Number:
@@ -151,7 +173,14 @@ def settled(type_: Number) -> Number:
     in_degrees = facts.with_180 and facts.pi < 0 and type_.dimension == PLAIN
     return type_._replace(
         bare=type_.bare or in_degrees,
-        turning=Turning(angle, pi, facts.from_pi and not in_degrees, facts.turns and angle != 0, counts),
+        turning=Turning(
+            angle,
+            pi,
+            facts.from_pi and not in_degrees,
+            facts.turns and angle != 0,
+            counts,
+            lead=facts.lead and angle < 0,
+        ),
     )
 
 

@@ -2,19 +2,31 @@
 
 from collections.abc import Iterator
 
-from calcdsl.diagnostics import Problem, Span
-from calcdsl.eval.ir.terms import Literal, Term
-from calcdsl.eval.ir.types import Number, describe
-from calcdsl.units.dimension import FORCE, POWER, RATE, STRESS, TIME, TORQUE, Dimension
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.ir.statements import quantity_in
+from calcdsl.eval.ir.terms import Literal, Term, quote
+from calcdsl.eval.ir.types import Number, describe, display_unit
+from calcdsl.units.dimension import (
+    ACCELERATION,
+    FORCE,
+    PLAIN,
+    POWER,
+    RATE,
+    SPEED,
+    STRESS,
+    TIME,
+    TORQUE,
+    Dimension,
+)
 from calcdsl.warning_codes import warning
 
 # What handbooks' formulas for bare numbers put beside a turning speed: 30/π, 60, 9550 and their like.
-_SPEED_CONVERSIONS = frozenset(
-    (0.1047, 0.105, 9.549, 9.55, 30, 60, 946, 1000, 3600, 5252, 9549, 9550, 16666, 16667, 19100, 60000, 63025)
-) | {9549.3, 9.549e6, 9.55e6}
+HANDBOOK_TORQUES = frozenset((9549, 9549.3, 9550, 9.549e6, 9.55e6, 5252, 63025))
+_SPEED_CONVERSIONS = HANDBOOK_TORQUES.union(
+    (0.1047, 0.105, 9.549, 9.55, 30, 60, 946, 1000, 3600, 16666, 16667, 19100, 60000)
+)
 _OF_FLUIDS = {STRESS, Dimension(length=-3, mass=1)}
-_SPEED = Dimension(length=1, time=-1)
-_DROP_IT = "drop it, as in `M = P/n`, `v = pi*D*n` or `sqrt(g/y) -> rpm`; if it is a ratio, give it a name"
+_OF_A_SPIN = (POWER, TORQUE, FORCE, ACCELERATION, Dimension(mass=1, time=-2))
 _PRODUCTS = ("times", "over")
 
 
@@ -24,9 +36,25 @@ def _is_of_turning(type_: Number) -> bool:
     return bool(facts.counts or (facts.turns and facts.angle) or per_time or "rpm" in type_.blocks)
 
 
+def _counts(term: Term) -> bool:
+    """Whether it has a speed in Hz or min^-1 and no angle, also under a name for `f^2` or `f/t`."""
+    source = quantity_in(term)
+    if source and source.role == "formula" and source.type.number.dimension == RATE.to_the(2):
+        return bool((facts := source.term.type.number.turning).counts) and not (facts.angle or facts.pi)
+    return bool((facts := term.type.number.turning).counts) and not facts.angle
+
+
 def _only_counts(term: Term) -> bool:
-    """Whether it is a product with a speed in Hz or min^-1, and with no angle."""
-    return term.form in _PRODUCTS and bool((facts := term.type.number.turning).counts) and not facts.angle
+    """Whether it is a product with such a speed."""
+    if term.form not in _PRODUCTS or term.type.number.turning.angle:
+        return False
+    return _counts(term) or (
+        term.type.number.dimension in _OF_A_SPIN and any(map(_counts_by_name, _factors(term)))
+    )
+
+
+def _counts_by_name(term: Term) -> bool:
+    return term.type.number.dimension.time == -2 and _counts(term)
 
 
 def _factors(product: Term) -> Iterator[Term]:
@@ -35,11 +63,16 @@ def _factors(product: Term) -> Iterator[Term]:
 
 
 def of_product(product: Term) -> Iterator[Problem]:
-    if not _is_of_turning(product.type.number):
+    type_ = product.type.number
+    if not _is_of_turning(type_):
         return
+    # `1000/f` is the time of 1000 cycles.
+    suspects = _SPEED_CONVERSIONS - {1000} if type_.dimension in (TIME, PLAIN) else _SPEED_CONVERSIONS
     for factor in _factors(product):
-        if isinstance(factor, Literal) and not factor.unit.parts and factor.value in _SPEED_CONVERSIONS:
-            yield warning("speed-by-hand", _DROP_IT, factor.span, number=factor.span.text)
+        if isinstance(factor, Literal) and not factor.unit.parts and factor.value in suspects:
+            right = "`M = P/(2*pi*n)`, `v = pi*D*n`" if type_.turning.counts else "`M = P/n`, `n -> rad/s`"
+            hint = f"drop it, as in {right} or `sqrt(g/y) -> rpm`; if it is a ratio, give it a name"
+            yield warning("speed-by-hand", hint, factor.span, number=factor.span.text)
 
 
 def _without_two_pi(term: Term) -> Iterator[Problem]:
@@ -53,7 +86,7 @@ def _without_two_pi(term: Term) -> Iterator[Problem]:
         return
     # In a shaft's stress or diameter, one π belongs to its section.
     pi = type_.turning.pi
-    if pi == 0 if type_.dimension in (POWER, TORQUE, FORCE) else POWER in dimensions and pi >= -1:
+    if pi == 0 if type_.dimension in _OF_A_SPIN else POWER in dimensions and pi >= -1:
         yield warning(
             "missing-two-pi",
             "name `omega = 2*pi*n` and use that; if revolutions are to be counted, name the product that "
@@ -74,12 +107,12 @@ def of_result(term: Term) -> Iterator[Problem]:
     if type_.dimension == TIME and (facts.angle, facts.pi) == (-1, 0):
         hint = "give the number its unit, as in `1e6 rev/omega` or `1 rad/omega`"
         yield warning("radians-counted", hint, term.span)
-    if type_.dimension in (_SPEED, POWER) and facts.angle == facts.pi == 1:
+    if type_.dimension in (SPEED, POWER) and facts.angle == facts.pi == 1:
         hint = "drop the `pi`, or name the part in which it belongs to the geometry"
         yield warning("doubled-pi", hint, term.span)
 
 
-def of_count(term: Term, count: Number, span: Span) -> Iterator[Problem]:
+def of_count(term: Term, count: Number) -> Iterator[Problem]:
     """For a value that is shown in, or compared with, what `count` describes."""
     per_minute = count.dimension == RATE and count.turning.counts and "min" in count.blocks
     if per_minute and term.type.number.dimension == RATE and term.type.number.turning.spin == "unknown":
@@ -87,5 +120,34 @@ def of_count(term: Term, count: Number, span: Span) -> Iterator[Problem]:
             "unknown-turning",
             "multiply it by `(1 rad)` if it is an angular speed such as `v/r`, or by `(1 rev)` if it counts, "
             "and use `rpm`",
-            span,
+            term.span,
         )
+
+
+def of_shown(term: Term, shown: Number) -> Iterator[Problem]:
+    """For a value before an arrow."""
+    yield from of_count(term, shown)
+    type_ = term.type.number
+    if shown.dimension == RATE.to_the(2) and shown.turning.angle and _counts(term) and not type_.turning.pi:
+        yield warning("missing-two-pi", "name `omega = 2*pi*n` and use that", term.span, kind=describe(shown))
+    # A torque over a pressure or a thrust is for each radian, so the arrow converts it rightly.
+    is_drive = not type_.turning.pi and any(part.type.number.dimension == TORQUE for part in term.walk())
+    if shown.turning.lead and not (type_.turning.angle or type_.zero or is_drive):
+        yield _for_one_radian(term, shown)
+
+
+def of_pair(one: Term, other: Term) -> Iterator[Problem]:
+    """For two values that are added or compared."""
+    for term, lead in ((one, other.type.number), (other, one.type.number)):
+        type_ = term.type.number
+        is_lead = lead.turning.lead and lead.turning.angle == -1 and not lead.dimension.mass
+        if is_lead and not (type_.turning.angle or type_.zero):
+            yield _for_one_radian(term, lead)
+
+
+def _for_one_radian(term: Term, lead: Number) -> Problem:
+    fix = f"({term.span.text})/(1 rev)"
+    hint = f"write `{fix}` if it is for one revolution, or leave out `/rev` everywhere"
+    return warning(
+        "per-radian", hint, term.span, fixes=[fix], value=quote(term), unit=display_unit(lead).text
+    )

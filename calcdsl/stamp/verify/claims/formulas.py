@@ -63,11 +63,13 @@ class Formulas:
     """A function's parameters, with what a call gives for them."""
 
     def result(self, node: Term, target: n.UnitText | None) -> Pattern:
-        """An arrow between rpm and min^-1 shows as a factor of one revolution."""
+        """An arrow between rpm and min^-1, or after mm/rev times min^-1, shows as a factor of 1 rev."""
         unit = unit_of(target) if target else ONE
         one = t.Literal(NUMBER, node.span, None, "1", parse_unit("rev"))
-        turned = t.Call(MULTIPLY if unit.turns else DIVIDE, (node, one), NUMBER, node.span)
-        return either(self.of(node), self.of(turned)) if unit.dimension == RATE else self.of(node)
+        turned = t.Call(
+            MULTIPLY if unit.turns or unit.dimension != RATE else DIVIDE, (node, one), NUMBER, node.span
+        )
+        return either(self.of(node), self.of(turned)) if unit.dimension.time in (-1, -3) else self.of(node)
 
     def of(self, node: Term, least: Binding = Binding.OR) -> Pattern:
         def follow(text: Text, places: set[int]) -> set[int]:

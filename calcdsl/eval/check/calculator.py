@@ -1,0 +1,198 @@
+"""A product as its author would work it on a calculator: each value as the bare number in its own unit.
+
+A plain number in it is a conversion if it is just what that reading needs to come out in the result's unit.
+So with `L` in mm, the 1000 of `L/1000 -> m` is one, and that of `L/1000 -> mm` is not.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+from calcdsl.diagnostics import Span
+from calcdsl.eval.builtins.operands import GRAVITY, SHARES, is_share
+from calcdsl.eval.ir.statements import quantity_in
+from calcdsl.eval.ir.terms import Literal, Term, written_name
+from calcdsl.eval.ir.types import display_unit
+from calcdsl.eval.turning.algebra import DEGREES_IN_A_RADIAN, is_refused_as_angle
+from calcdsl.eval.turning.lints import HANDBOOK_TORQUES
+from calcdsl.units.dimension import FORCE, LENGTH, MASS, PLAIN, STRESS, TIME, TORQUE, Dimension
+from calcdsl.units.registry import parse_unit
+from calcdsl.units.unit import ONE, Unit
+
+_THOUSANDS = frozenset((1e3, 1e6, 1e9, 1e12, 1e-3, 1e-6, 1e-9, 1e-12, 6e4, 3.6e6))
+_GRAVITIES = frozenset((9.8, 9.81, 9.807, 9.80665, 32.17, 32.174, 32.2, 386, 386.1, 386.4))
+_ANGLES = DEGREES_IN_A_RADIAN | {180, 360}
+_IMPERIAL = frozenset((25.4, 0.0254, 304.8, 0.3048, 4.448, 6.895, 745.7, 735.5, 1714, 1728, 33000))
+_ALSO_ORDINARY = frozenset((10, 12, 100, 0.01, 144, 1e4, 1e-4, 1e5, 1e8, 60, 600, 3600, 3.6, 550))
+# The 2000 of `F*d/2000` holds a 1000.
+_HELD = {k * power: power for k in (2, 4, 6, 8, 12, 16, 32) for power in (1e3, 1e6)}
+SUSPECTS = _THOUSANDS | _GRAVITIES | _ANGLES | _IMPERIAL | HANDBOOK_TORQUES | _ALSO_ORDINARY | _HELD.keys()
+_USUAL_UNITS = "mm mm^2 cm^2 mm^3 cm^3 l mm^4 cm^4 t h kN kPa MPa kNm Nmm kWh kW kN/m km/h m/min l/min m^3/h"
+_MOST_FACTORS, _MOST_VALUES, _HIGHEST_POWER = 6, 40, 12
+_DROP_IT = (
+    "drop it, and choose the unit of the result with `->`; if it is a ratio or a count, name it as one, "
+    "as in `e_0 = L/1000` or `n = 1000`"
+)
+
+
+class Factor(NamedTuple):
+    """A plain number that may be a conversion."""
+
+    span: Span
+    size: float
+    power: float = 1
+    is_typed_here: bool = True
+    """Otherwise it came through a name, and is suspected only where it fits exactly."""
+
+    @property
+    def worth(self) -> float:
+        return float(self.size**self.power)
+
+    @property
+    def log(self) -> float:
+        return math.log(self.size) * self.power
+
+
+class Reading(NamedTuple):
+    factors: tuple[Factor, ...] = ()
+    values: tuple[tuple[Term, float], ...] = ()
+    """All that is no typed plain number, with its exponent."""
+
+    def times(self, other: "Reading", form: str | None) -> "Reading":
+        other = other.to_the(-1) if form == "over" else other
+        factors, values = self.factors + other.factors, self.values + other.values
+        fits = len(factors) <= _MOST_FACTORS and len(values) < _MOST_VALUES
+        return Reading(factors if fits else (), values[:_MOST_VALUES])
+
+    def to_the(self, power: float) -> "Reading":
+        factors = (factor._replace(power=factor.power * power) for factor in self.factors)
+        return Reading(
+            tuple(factor for factor in factors if abs(factor.power) <= _HIGHEST_POWER),
+            tuple((value, own * power) for value, own in self.values),
+        )
+
+    def passed_on(self) -> "Reading":
+        """Under a name. A plain `x*pi/180` or `p/100` is a right conversion, and done with."""
+        is_done = self.values and not self.measured and self.worth < 1
+        kept = (f._replace(is_typed_here=False) for f in self.factors if f.size not in (10, 12))
+        return self._replace(factors=() if is_done else tuple(kept))
+
+    @property
+    def measured(self) -> list[tuple[Term, float]]:
+        return [(value, power) for value, power in self.values if value.type.number.dimension != PLAIN]
+
+    @property
+    def only_scales(self) -> bool:
+        return [power for _, power in self.measured] == [1]
+
+    @property
+    def worth(self) -> float:
+        return math.prod(factor.worth for factor in self.factors)
+
+
+def _log_factor(unit: Unit) -> float:
+    """On a calculator a revolution is 1."""
+    return math.log(unit.factor) - (math.log(math.tau) * unit.angle if unit.turns else 0)
+
+
+def _exact(factors: Sequence[Factor], log_scale: float, unit: Unit) -> Sequence[Factor]:
+    """The fewest that take a bare number of that scale to `unit`."""
+    needed = log_scale - _log_factor(unit)
+    for count in range(1, len(factors) + 1) if abs(needed) > 1e-3 else ():
+        for chosen in combinations(factors, count):
+            held = [factor._replace(size=_HELD.get(factor.size, factor.size)) for factor in chosen]
+            if any(abs(sum(factor.log for factor in way) - needed) < 1e-3 for way in (chosen, held)):
+                return chosen
+    return ()
+
+
+@cache
+def _usual_units(dimension: Dimension, is_energy: bool) -> list[Unit]:
+    """What a result with no `->` may have been meant in. `ONE` stands for coherent SI."""
+    units = (parse_unit(text) for text in _USUAL_UNITS.split() if not (is_energy and "Nm" in text))
+    return [ONE, *(unit for unit in units if unit.dimension == dimension)]
+
+
+def _is_ordinary(factor: Factor, reading: Reading, dimension: Dimension, unit: Unit | None) -> bool:
+    """Whether it is more likely a part of the formula, even where it would convert."""
+    if factor.size == factor.worth == 1e-3 and dimension in (FORCE, STRESS):  # a strain
+        above = (value for value, power in reading.values if power == 1)
+        return any(written_name(each)[:1] == "E" or "GPa" in each.type.number.blocks for each in above)
+    if factor.size in (10, 12):  # `b*h^3/12`, `d^3/10`
+        return not unit or any(abs(power) >= 3 for _, power in reading.values)
+    if unit or not reading.only_scales:
+        return not unit and factor.size in (100, 0.01)
+    # A share of one value, or a number of them; above all `L/1000`.
+    is_telling = factor.is_typed_here and (factor.size in _THOUSANDS or factor.size in (3.6, 3600))
+    return not is_telling or (dimension == LENGTH and factor.worth < 1)
+
+
+def _between_units(reading: Reading, term: Term, unit: Unit | None) -> Sequence[Factor]:
+    dimension, measured = term.type.number.dimension, reading.measured
+    if all(isinstance(value, Literal) and value.digits == "1" for value, _ in measured):
+        return ()
+    shown = (unit or display_unit(term.type)).text
+    is_energy = dimension == TORQUE and ("J" in shown or "W" in shown)
+    factors = [factor for factor in reading.factors if not _is_ordinary(factor, reading, dimension, unit)]
+    log_scale = sum(_log_factor(display_unit(value.type)) * power for value, power in reading.values)
+    for each in [unit] if unit else _usual_units(dimension, is_energy):
+        if found := _exact(factors, log_scale, each):
+            return found
+    thousands = [factor for factor in factors if factor.is_typed_here and factor.size in _THOUSANDS]
+    if reading.only_scales:
+        # An author may also take a result to be held in SI.
+        source = quantity_in(measured[0][0])
+        return _exact(thousands, 0, unit) if unit and not (source and source.is_input) else ()
+    # The handbook may have had other units in mind. What is left is a number of things, or a lever `L/1000`.
+    adds_up = is_energy or dimension in (TIME, MASS, LENGTH.to_the(3))
+    is_moment = {(value.type.number.dimension, power) for value, power in measured} == {
+        (FORCE, 1),
+        (LENGTH, 1),
+    }
+    left = [f for f in thousands if not (adds_up if f.worth > 1 else is_moment and f.worth == 1e-3)]
+    return left if dimension != PLAIN else ()
+
+
+def _in_degrees(unit: Unit | None) -> bool:
+    return unit is not None and any(symbol in ("°", "deg") for symbol, _ in unit.parts)
+
+
+def _converts_angle(factor: Factor, reading: Reading, unit: Unit | None) -> bool:
+    angles = [(value, power) for value, power in reading.values if value.type.number.is_angle]
+    if not angles:
+        return factor.worth > 1 and _in_degrees(unit)
+    # `180*pitch` counts teeth, and `360°/180` shares a turn among them.
+    counts = factor.is_typed_here and factor.worth in (180, 360)
+    return any(
+        not isinstance(value, Literal)
+        and not (counts and power > 0 and _in_degrees(display_unit(value.type)))
+        for value, power in angles
+    )
+
+
+def _converts_share(factor: Factor, reading: Reading, unit: Unit | None) -> bool:
+    logs = [
+        _log_factor(display_unit(value.type)) * power for value, power in reading.values if is_share(value)
+    ]
+    logs += [-_log_factor(unit)] if unit and unit.text in SHARES else []
+    return any(math.isclose(factor.log, log) for log in logs)
+
+
+def conversions(reading: Reading, term: Term, unit: Unit | None) -> Iterator[tuple[Factor, str]]:
+    """Those in `term`, which is shown in `unit`, each with its way out."""
+    for factor in reading.factors:
+        size, is_typed = factor.size, factor.is_typed_here
+        if size in (180, 360) and is_refused_as_angle(term.type.number):
+            continue
+        if size in _ANGLES and _converts_angle(factor, reading, unit):
+            yield factor, "drop it: `-> deg` shows an angle in degrees; a whole turn is `360°`"
+        elif _converts_share(factor, reading, unit):
+            yield factor, "drop it: `85 %` is the number 0.85, and `-> %` shows a ratio in per cent"
+        elif reading.measured and size in _GRAVITIES and (is_typed or factor.span.text[0] in "gG"):
+            yield factor, GRAVITY
+        elif reading.measured and (size in HANDBOOK_TORQUES or (is_typed and size in _IMPERIAL)):
+            yield factor, _DROP_IT
+    for factor in _between_units(reading, term, unit):
+        yield factor, _DROP_IT
