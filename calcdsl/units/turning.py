@@ -67,7 +67,9 @@ class Turning(NamedTuple):
                 return parse_unit("Hz")
         if self.angle == 1 and dimension == Dimension(time=-2):
             return parse_unit("rad/s^2")
-        unit = fitting_unit(dimension, blocks)
+        unit = fitting_unit(
+            dimension, blocks - {"cm"} if self.lead and dimension == TORQUE and self.angle else blocks
+        )
         is_stiffness = self.angle == -1 and dimension == TORQUE and blocks.isdisjoint(("s", "min", "rpm"))
         return parse_unit(f"{unit.text}/rad") if is_stiffness and not self.lead else unit
 

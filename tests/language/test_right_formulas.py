@@ -31,6 +31,7 @@ def clean(text):
     ("lines", "value", "unit"),
     [
         ("x = V_g*dp -> Nm", 28e-6 * 200e5 / tau, "Nm"),
+        ("x = V_g*dp", 28e-6 * 200e5 / tau, "N*m"),
         ("x = dp*V_g/0.9 -> Nm", 28e-6 * 200e5 / tau / 0.9, "Nm"),
         ("T = V_g*dp | x = T*n -> kW", 14, "kW"),
         ("x = V_g*dp + M -> Nm", 28e-6 * 200e5 / tau + 90, "Nm"),

@@ -24,7 +24,7 @@ _OPERATIONS: dict[str | None, np.ufunc] = {
     "over": np.divide,
 }
 _ELEMENTS = 3
-_NAMES_DEEP = 3
+_NAMES_DEEP = 2
 _HEAVIEST = 300
 
 

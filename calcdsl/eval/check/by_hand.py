@@ -20,7 +20,7 @@ _SMALL = re.compile(r"([efuvwyδεΔ]|[dD]elta|eps|epsilon)(_.*|\d*|max|min)")
 _COEFFICIENT = re.compile(
     r"([inzNμψφθ]|mu|psi|phi|theta)(_.*|\d*)|(?i:.*(cy[ck]l|count|num|bolts|teeth|ratio|slope).*)"
 )
-_HEAVIEST_CALL = 400
+_MOST_WORK = 600
 
 
 def _unit_in_name(name: str, term: Term) -> Unit | None:
@@ -66,10 +66,11 @@ class ByHand:
         self._named: dict[t.Declared, Reading] = {}
         self._functions: dict[t.Instance, bool] = {}
         self._found: list[Problem] = []
+        self._work_left = 0
 
     def of_formula(self, term: Term, unit: Unit | None, quantity: Quantity | None) -> list[Problem]:
         """For a whole formula, which is shown in `unit` and defines `quantity`."""
-        self._found = []
+        self._found, self._work_left = [], _MOST_WORK
         if self._is_suspicious(term):
             name, reading = quantity.name if quantity else "", self._read(term)
             unit = unit or _unit_in_name(name, term)
@@ -80,7 +81,7 @@ class ByHand:
         return self._found
 
     def of_comparison(self, one: Term, other: Term) -> list[Problem]:
-        self._found = []
+        self._found, self._work_left = [], _MOST_WORK
         if self._is_suspicious(one) or self._is_suspicious(other):
             self._side_by_side(one, other)
         return self._found
@@ -120,6 +121,12 @@ class ByHand:
             self._judge(reading, side, None if its.factors or is_share else display_unit(beside.type))
         return one if one.factors and one.worth == other.worth else None
 
+    def _written_out(self, call: Term) -> Term | None:
+        """Functions that call each other multiply the work, so a formula has only so much of it."""
+        body = written_out(call, call.args[1:]) if call.weight <= self._work_left else None
+        self._work_left -= body.weight if body else 0
+        return body if self._work_left >= 0 else None
+
     def _read(self, term: Term) -> Reading:
         """Judges on the way what stands inside `term` and is no factor of it."""
         args = term.args
@@ -135,8 +142,8 @@ class ByHand:
             return (
                 known if known.values else Reading(tuple(f._replace(span=term.span) for f in known.factors))
             )
-        if isinstance(term, t.Apply) and term.weight <= _HEAVIEST_CALL and (own := function_in(args[0])):
-            reading = self._read(body := written_out(term, args[1:]))
+        if (own := isinstance(term, t.Apply) and function_in(args[0])) and (body := self._written_out(term)):
+            reading = self._read(body)
             if own.syntax.target:
                 self._judge(reading, body, unit_of(own.syntax.target))
             elif own.name == "f" or not _is_explained(reading, own.name, False):
