@@ -5,6 +5,7 @@ import numpy as np
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.declare import Checker, builtin
 from calcdsl.eval.builtins.operands import common, factor, need
+from calcdsl.eval.builtins.root_scan import Curve, Scan
 from calcdsl.eval.ir.statements import function_in
 from calcdsl.eval.ir.terms import Call, Term, formula_of
 from calcdsl.eval.ir.types import brief
@@ -14,10 +15,12 @@ from calcdsl.eval.values.shapes import Pick, Value, single
 
 SCANNED_INTERVALS = 32
 _MOST_HALVINGS = 200
+_HALVINGS_TO_THE_FLOOR = 100
 _LEFT_AT_A_ROOT = 1e-4
 """Of the function's size around it; more than this is a pole or a jump."""
 _NOISE_OF_A_FUNCTION = 1e-11
 _CALLS_IN_A_SEARCH = 100
+_NARROW = "narrow the ends to the one root that is meant"
 
 
 def _check_root(checker: Checker, call: Call) -> Term:
@@ -32,6 +35,20 @@ def _check_root(checker: Checker, call: Call) -> Term:
     root = call.with_args((function, *ends), type_)
     root.weight += (_CALLS_IN_A_SEARCH - 1) * function.weight
     return root
+
+
+def _bisected(f: Curve, low: Value, high: Value, sign: Value, floor: Value) -> tuple[Value, Value]:
+    """Down to neighbouring floats, or to `floor`. `sign` is that of the function at `low`."""
+    for done in range(_MOST_HALVINGS):
+        middle = (low + high) / 2
+        # Only at the floor does a halving too many change anything.
+        if done >= _HALVINGS_TO_THE_FLOOR - 1:
+            middle = np.where(abs(high - low) > floor, middle, low)
+        if done % 2 == 0 and ((middle == low) | (middle == high)).all():
+            break
+        side = f(middle) * sign
+        low, high = np.where(side >= 0, middle, low), np.where(side <= 0, middle, high)
+    return low, high
 
 
 @builtin(
@@ -56,45 +73,25 @@ def ROOT_OF(ev: Evaluator, term: Call) -> Value:
     def span_of(pick: Pick) -> str:
         return f"between {brief(pick(start), type_)} and {brief(pick(end), type_)}"
 
+    def several(pick: Pick) -> str:
+        return f"`{name}` changes its sign more than once {span_of(pick)}, at several roots or at a pole"
+
     shares = np.linspace(0, 1, SCANNED_INTERVALS + 1)
     xs = [start * (1 - share) + end * share for share in shares]
-    scanned = np.array(np.broadcast_arrays(*xs, *map(f, xs))).reshape(2, len(shares), -1)
-    points, ys = scanned
-    signs = np.sign(ys)
-    crossing = np.vstack([signs[:-1] * signs[1:] < 0, np.zeros_like(signs[:1], dtype=bool)])
-    found = crossing | (signs == 0)
+    ys = np.array(np.broadcast_arrays(*map(f, xs), xs[0])[:-1]).reshape(len(xs), -1)
+    points = np.broadcast_to(np.reshape(xs, (len(xs), -1)), ys.shape)
+    above, below = ys > 0, ys < 0
+    crossing = np.vstack([(above[:-1] & below[1:]) | (below[:-1] & above[1:]), np.zeros_like(above[:1])])
+    found = crossing | (ys == 0)
     roots = single(found.sum(axis=0))
-    result_type = formula_of(term.args[0]).body.type
-    ev.refuse(
-        roots == 0,
-        term,
-        lambda pick: Problem(
-            f"`{name}` has no root {span_of(pick)}: it goes from {brief(pick(ys[0]), result_type)} to "
-            f"{brief(pick(ys[-1]), result_type)} without changing its sign",
-            "choose ends at which it has opposite signs",
-        ),
-    )
-    ev.refuse(
-        roots > 1,
-        term,
-        lambda pick: Problem(
-            f"`{name}` changes its sign more than once {span_of(pick)}, at several roots or at a pole",
-            "narrow the ends to the one root that is meant",
-        ),
-    )
+    ev.refuse(roots > 1, term, lambda pick: Problem(several(pick), _NARROW))
     cases, first = np.arange(points.shape[1]), found.argmax(axis=0)
     second = first + crossing[first, cases]
     low, high, at_low = points[first, cases], points[second, cases], ys[first, cases]
     size = np.maximum(abs(at_low), abs(ys[second, cases]))
     ends = np.minimum(low, high), np.maximum(low, high)
-    floor = abs(high - low) * 2.0**-100
-    for _ in range(_MOST_HALVINGS):
-        middle = (low + high) / 2
-        going = (middle != low) & (middle != high) & (abs(high - low) > floor)
-        if not going.any():
-            break
-        side = np.sign(f(middle)) * np.sign(at_low)
-        low, high = np.where(going & (side >= 0), middle, low), np.where(going & (side <= 0), middle, high)
+    floor = abs(high - low) * 2.0**-_HALVINGS_TO_THE_FLOOR
+    low, high = _bisected(f, low, high, np.sign(at_low), floor)
     root = single(np.where(abs(low) <= floor, 0.0, low))
     # Across a root the function's step shrinks with the bracket. Across a jump it stays.
     step = abs(f(high) - f(low))
@@ -102,11 +99,39 @@ def ROOT_OF(ev: Evaluator, term: Call) -> Value:
     around = abs(f(np.clip(low + reach, *ends)) - f(np.clip(low - reach, *ends)))
     jumps = (step > around / 4) & (step > _NOISE_OF_A_FUNCTION * size)
     ev.refuse(
-        single(jumps | (abs(f(root)) > _LEFT_AT_A_ROOT * size)),
+        single((roots == 1) & (jumps | (abs(f(root)) > _LEFT_AT_A_ROOT * size))),
         term,
         lambda pick: Problem(
             f"`{name}` changes its sign at {brief(pick(root), type_)} by a pole or a jump, not at a root",
             "choose ends between which it is continuous",
+        ),
+    )
+    if not ev.is_probing:
+        known, noise = np.where(roots == 1, low, np.nan), np.maximum(_NOISE_OF_A_FUNCTION * size, 16 * step)
+        scan = Scan(lambda x: ev.probe(lambda: f(x)), points, ys, known, noise, roots <= 1)
+
+        def explain(pick: Pick) -> Problem:
+            place = brief(pick(scan.other), type_)
+            hint = _NARROW + f"; one is at {brief(pick(root), type_)}" * int(pick(roots))
+            if not pick(scan.touches):
+                return Problem(several(pick), f"{hint}; the sign changes on each side of {place}")
+            if pick(roots):
+                message = f"`{name}` seems to have more than one root {span_of(pick)}"
+                return Problem(message, f"{hint}; it also comes to zero near {place}")
+            return Problem(
+                f"`{name}` comes to zero near {place}, but no change of its sign was found",
+                "if it crosses zero there, narrow the ends; if it only touches, find the root of its slope",
+            )
+
+        ev.refuse(single(~np.isnan(scan.other)), term, explain)
+    result_type = formula_of(term.args[0]).body.type
+    ev.refuse(
+        roots == 0,
+        term,
+        lambda pick: Problem(
+            f"no root of `{name}` was found {span_of(pick)}: it goes from {brief(pick(ys[0]), result_type)} "
+            f"to {brief(pick(ys[-1]), result_type)}, with the same sign at every point that was tried",
+            "choose ends at which it has opposite signs",
         ),
     )
     return root

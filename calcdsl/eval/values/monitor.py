@@ -63,6 +63,7 @@ class Monitor:
         self.warnings: dict[tuple[Span | None, str], Problem] = {}
         self.fault_of: Value = np.full(cases or 0, -1, dtype=np.int32)
         self.faults: list[Callable[[int], Problem]] = []
+        self.is_probing = False
 
     def same_length(self, terms: Sequence[Term], values: Sequence[Value]) -> None:
         lists = [(term, len(value)) for term, value in zip(terms, values, strict=True) if has_elements(value)]
@@ -93,6 +94,21 @@ class Monitor:
             raise
         finally:
             self.active = outer
+
+    def probe(self, compute: Callable[[], Value]) -> Value:
+        """A value that the sheet did not ask for: NaN in a case with a fault, and leaving no trace."""
+        kept = self.fault_of, self.faults, self.warnings, self.margins, self.is_probing
+        self.fault_of, self.faults = np.full_like(self.fault_of, -1), []
+        self.warnings, self.margins, self.is_probing = {}, None, True
+        try:
+            value = compute()
+            return np.where(self.fault_of < 0, value, np.nan) if self.faults else value
+        except OutOfBudget:
+            raise
+        except Problem:
+            return np.float64("nan")
+        finally:
+            self.fault_of, self.faults, self.warnings, self.margins, self.is_probing = kept
 
     def _within_branch(self, mask: Value) -> Value:
         active = self.active
