@@ -30,6 +30,7 @@ def found(text):
         "y = first(t, s.F >= 100 kN)",
         "y = filter(s, t.F >= 100 kN)",
         "y = sort(s, -t.h)",
+        "u = filter(t, t.F > 60 kN)\ny = first(sort(u, u.F), u.F > 100 kN)",
         "pick(u, G) = first(sort(u, u.F), u.F >= G)\ny = pick(t, 100 kN)",
     ],
 )
@@ -42,6 +43,8 @@ def test_choosing_wrong_rows_is_an_error(text):
     "text",
     [
         "y = s.F/t.h",
+        "y = sort(t.F) + t.F",
+        "p = 1\ny = if p > 1 then sum(s.F/t.h) else 0\ncases table(p = [1, 2]) show y",
         "A = t.h^2\nF = s.F -> N\ny = F/A",
         "check s.F <= t.h*(30 kN/mm)",
         "check all(s.F > 0 and t.h > 0)",
@@ -203,6 +206,7 @@ def test_elements_are_named_by_their_own_rows(text, governing):
         "arm(x, c) = if x < c then c else x\nM(x) = sum(w*arm(x, a))\ny = M(b)",
         "M(x) = sum(w*abs(x - a))\nhalf(x) = M(x)/2\ny = half(b)",
         "u = table(w, a)\nM(x) = sum(u.w*u.a*x)\ny = M(u.a)",
+        "M(x, w, a) = sum(w*abs(x - a))\ny = M(a, w, a)",
         "M(x) = sum(w*x)\ny = M(b)\nz = M(1 m)",
         "u = table(w, a)\npick(x) = first(u, u.a <= x).w\ny = pick(b)",
     ],
@@ -218,6 +222,7 @@ def test_an_argument_that_is_paired_inside(text):
         "M(x, w, a) = sum(w*abs(x - a))\ny = M(b, w, a)",
         "centre(x) = sum(w*x)/sum(w)\ny = centre(a) + centre(b)",
         "f(x) = x*sum(w) + max(a*w)\ny = f(b)",
+        "dot(u, v) = sum(u*v)\ny = dot(a, a)",
         "f(x) = (x - a)*w\ny = f(b)",
         "f(x) = sum(interp(x, a, w))\ny = f([2, 3] m)",
         "rms(x) = sqrt(sum((x - a)^2)/len(x))\ny = rms(b)",

@@ -75,19 +75,22 @@ def paired_arguments(calls: Iterable[Term]) -> Iterator[Problem]:
 
 
 def _of_argument(call: Term, function: Term, at: int, lists: set[object]) -> Iterator[Problem]:
-    reductions, own = _Reductions(), function_in(function)
-    reductions.of_call(function, tuple(_Mix(given=each == at) for each in range(len(call.args) - 1)))
+    reductions, own, arguments = _Reductions(), function_in(function), call.args[1:]
+    # A list that is passed twice, as in `M(a, w, a)`, is once the sheet's own.
+    twins = [arg for arg in arguments[at + 1 :] if _identity(arg) == _identity(arguments[at])]
+    mixes = (_Mix(each == at, (arg,) * (arg in twins)) for each, arg in enumerate(arguments))
+    reductions.of_call(function, tuple(mixes))
     # A function that reduces its argument alone, as by `len(x)`, was written for a list.
     if not own or not all(mix.own for mix in reductions.found):
         return
     takes_one = any(not types[at].is_list for types in own.instances)
     for mix in reductions.found:
-        if takes_one or not mix.weighted_only or lists & set(map(_identity, mix.own)):
+        if takes_one or not mix.weighted_only or (not twins and lists & set(map(_identity, mix.own))):
             hint = (
                 "call it with one value at a time, as in `[f(x[1]), f(x[2])]`; "
                 "if the lists are meant to be paired, make them all its arguments"
             )
             paired = ", ".join(dict.fromkeys(map(quote, mix.own[:4])))
-            given = quote(call.args[at + 1])
+            given = quote(arguments[at])
             yield warning("paired-argument", hint, call.span, argument=given, name=own.name, lists=paired)
             return

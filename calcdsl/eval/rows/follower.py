@@ -142,9 +142,7 @@ class Follower(Evaluator):
         """The trails of what `term` makes of `lists`; without a term they are printed side by side."""
         found = (rules.clash_of(*two, parallel) for two in combinations(lists[:_MOST_COMPARED], 2))
         clashes = [clash for clash in found if clash and not rules.is_by_position(clash)]
-        # A list beside itself in another order shows that these two orders are meant to meet.
-        may_meet = not (parallel or (term and term.calls(EXTEND)))
-        meant = [_orders(clash) for clash in clashes if may_meet and rules.is_beside_itself(clash)]
+        meant = [_orders(clash) for clash in clashes if not parallel and _is_meant(term, clash)]
         for clash in clashes:
             if _orders(clash) in meant:
                 continue
@@ -187,6 +185,17 @@ def _could_be_ranks(values: Value, term: Term) -> bool:
     return is_counter(values) or bool(abs(values).max() <= 1 and ((steps >= 0).all() or (steps <= 0).all()))
 
 
+def _is_meant(term: Term | None, clash: Clash) -> bool:
+    """A list that meets itself in another order shows that these two orders are meant to meet."""
+    if (
+        term is None
+        or term.calls(TABLE)
+        or (isinstance(term, t.Compare) and term.relations in (("==",), ("!=",)))
+    ):
+        return rules.is_beside_itself(clash) or rules.is_mirrored(clash)
+    return not term.calls(EXTEND) and rules.is_mirrored(clash)
+
+
 def _orders(clash: Clash) -> set[bytes]:
     return {clash.one.rows.tobytes(), clash.other.rows.tobytes()}
 
@@ -220,7 +229,7 @@ def _chooses_wrong_rows(term: Term, clash: Clash) -> bool:
     """A table is chosen from by its own columns in another order, and that changes the result."""
     if not term.calls(FIRST, FILTER, SORT) or not isinstance(clash.first.value, Table):
         return False
-    moves = clash.one.moves | (clash.other.moves - {"reverse"})
+    moves = (clash.one.moves | (clash.other.moves - {"reverse"})) - {"filter"}
     if clash.in_step is None or not clash.other.columns or not moves or not moves <= {"sort", "reverse"}:
         return False
     right, taken = clash.in_step[:, 0], clash.second.value[:, 0]

@@ -132,12 +132,19 @@ def changes_nothing(clash: Clash) -> bool:
     return same(clash.in_step, clash.second.value) or same(back, clash.first.value)
 
 
-def is_beside_itself(clash: Clash) -> bool:
-    """As in `x == sort(x)` or `2*x - reverse(x)`."""
+def is_mirrored(clash: Clash) -> bool:
+    """As in `2*x - reverse(x)`."""
     one, other = clash.one, clash.other
-    mirrored = same(one.rows, other.rows[::-1]) and same(one.order, other.order)
-    is_itself = clash.first.term.type.kind != "truth" and same(clash.in_step, clash.first.value)
-    return is_itself or (mirrored and bool(one.columns & other.columns))
+    return (
+        same(one.rows, other.rows[::-1])
+        and same(one.order, other.order)
+        and bool(one.columns & other.columns)
+    )
+
+
+def is_beside_itself(clash: Clash) -> bool:
+    """As in `x == sort(x)`."""
+    return clash.first.term.type.kind != "truth" and same(clash.in_step, clash.first.value)
 
 
 def joined(lists: list[Followed]) -> Trails:

@@ -7,7 +7,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.builtins.lookup import LOOKUP
-from calcdsl.eval.builtins.tables import FILTER, SORT
+from calcdsl.eval.builtins.tables import FILTER, REVERSE, SORT
 from calcdsl.eval.ir.program import Program, Step, ancestors, dependents
 from calcdsl.eval.ir.statements import Plot, Quantity, Show
 from calcdsl.eval.ir.terms import terms_reached
@@ -19,7 +19,7 @@ from calcdsl.eval.values.shapes import Value, single
 from calcdsl.eval.values.tables import rows_of
 
 _MOST_SAMPLED = 50
-_EFFORT_FOR_THE_SAMPLE = 10**8
+_EFFORT_FOR_THE_SAMPLE = 5 * 10**7
 _ROW_CODES = ("rows-out-of-step", "different-rows", "position-out-of-step")
 
 
@@ -63,11 +63,10 @@ def nominal_case(program: Program, steps: Sequence[Step], given: Values, effort:
 
 def out_of_step(steps: list[Step], nominal: Values, cases: Mapping[Quantity, Value]) -> list[Problem]:
     """Rows that are in step by chance may not be so with other inputs, of which it tries a sample."""
-    varying = dependents(steps, cases)
-    terms = (term for _, term in terms_reached(step.term for step in varying))
-    if not any(term.calls(SORT, FILTER, LOOKUP) and term.type.kind != "row" for term in terms):
+    needed = ancestors(step for step in dependents(steps, cases) if _has_lists([step]))
+    terms = (term for _, term in terms_reached(step.term for step in needed))
+    if not any(term.calls(SORT, REVERSE, FILTER, LOOKUP) and term.type.kind != "row" for term in terms):
         return []
-    needed = ancestors(step for step in varying if _has_lists([step]))
     inputs: Values = {q: value for q, value in nominal.items() if isinstance(q, Quantity) and q.is_input}
     count = len(next(iter(cases.values())))
     effort, found = Effort(_EFFORT_FOR_THE_SAMPLE), dict[tuple[Span | None, str], Problem]()
