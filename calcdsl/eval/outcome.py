@@ -19,7 +19,7 @@ from calcdsl.eval.run.cases import ERROR, PASS, CaseRun, Verdict, run_cases
 from calcdsl.eval.run.checks import CheckOutcome, missed_expectation, outcome_of
 from calcdsl.eval.run.followed import nominal_case, out_of_step
 from calcdsl.eval.run.frames import Frame
-from calcdsl.eval.run.printable import refuse_unprintable
+from calcdsl.eval.run.printable import doubtful_cells, refuse_unprintable
 from calcdsl.eval.run.prose_equations import contradictions
 from calcdsl.eval.run.tolerance import Tolerances, analyse
 from calcdsl.eval.values.evaluator import Values
@@ -171,6 +171,8 @@ def run(program: Program, overrides: Mapping[str, str] | None = None, strict: bo
         if statement.is_checked and isinstance(statement, Show | Cases | Plot):
             with outcome.reporting(statement.span):
                 refuse_unprintable(statement, nominal.values)
+                for doubt in doubtful_cells(statement, nominal.values):
+                    outcome.report(doubt)
                 if sound and isinstance(statement, Cases):
                     outcome.cases[statement] = _cases(outcome, statement, effort)
                 elif sound and isinstance(statement, Plot) and statement.swept:

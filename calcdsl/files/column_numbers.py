@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
@@ -12,16 +12,20 @@ from numpy.typing import NDArray
 
 from calcdsl.diagnostics import Problem
 from calcdsl.files.grid import Settled
-from calcdsl.files.numerals import Numeral, read_numeral
+from calcdsl.files.looks import Look
+from calcdsl.files.numerals import Numeral, read_fraction, read_numeral, without_mark, written_out
+from calcdsl.files.table_data import Doubt
 from calcdsl.warning_codes import warning
 
 _OTHER_MARK = {".": ",", ",": "."}
-_PLACEHOLDER = re.compile(r"[-–—?]?|(?i:n/a|nan?|null)|#[^\W\d][\w/:]*[!?]?")
+PLACEHOLDER = re.compile(r"[-–—?]?|(?i:n/a|nan?|null)|#[^\W\d][\w/:]*[!?]?")
 _PLAIN = "0123456789+-eE.,"
 _TWO_WAYS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 _ANY_TWO_WAYS = re.compile("^" + _TWO_WAYS, re.MULTILINE)
 _ANY_PLAIN_DECIMAL = re.compile(rf"^(?!{_TWO_WAYS})[^.,\n]*[.,]\d", re.MULTILINE)
 _POSITIONS = re.compile(r"\d+(?:(?:, ?| ?[-–] ?)\d+)*")
+_BARE_POWER = re.compile("10[¹²³⁴-⁹]")
+_INCHES = ("in", "inch", "IN", "ft")
 
 Role = Literal["decimal", "thousands"]
 Evidence = set[tuple[str, Role]]
@@ -38,8 +42,30 @@ class ColumnNumbers:
     evidence: Evidence = field(default_factory=set)
     two_ways: dict[int, Numeral] = field(default_factory=dict)
     """By row, the cells such as `1,500`, which wait for the evidence of the whole table."""
-    doubt: tuple[int, Problem] | None = None
-    """A row that was read on weak evidence, and the warning for it."""
+    weak: dict[int, Role] = field(default_factory=dict)
+    """The rows that were read on weak evidence, and what their mark was taken for."""
+    marked: list[int] = field(default_factory=list)
+    """The rows whose number has the mark of a footnote."""
+    looks: dict[Look, list[int]] = field(default_factory=dict)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        doubts = [Doubt(list(self.weak), self._weakly_read), Doubt(self.marked, self._footnote)]
+        return [doubt for doubt in doubts if doubt.rows and self.numeric]
+
+    def digits(self, row: int) -> str:
+        cell = _without_unit(self.cells[row], self.unit)
+        return (without_mark(cell) or cell).rstrip("%").rstrip()
+
+    def _weakly_read(self, row: int) -> Problem:
+        whole, decimal = _both_spellings(self.digits(row))
+        taken, other = (decimal, whole) if self.weak[row] == "decimal" else (whole, decimal)
+        hint = "write this column's numbers without a mark for thousands, or with a fourth decimal"
+        return warning("thousands-mark", hint, cell=self.cells[row], taken=taken, other=other)
+
+    def _footnote(self, row: int) -> Problem:
+        hint = "see whether the footnote limits this value, and move the mark to a column of its own"
+        return warning("footnote-mark", hint, cell=self.cells[row], taken=self.digits(row))
 
     def put(self, row: int, value: float, per_cent: bool) -> None:
         if not per_cent or self.unit == "%":
@@ -55,8 +81,8 @@ def read_numbers(
 ) -> list[ColumnNumbers]:
     """`columns` holds the cells and the unit of each."""
     read = [
-        (separator is not None and _read_plain(cells, unit)) or _read_each(cells, unit)
-        for cells, unit in columns
+        (separator is not None and _read_plain(cells, unit)) or _read_each(cells, unit, are_keys=not at)
+        for at, (cells, unit) in enumerate(columns)
     ]
     in_file: Evidence = set().union(*(column.evidence for column in read if column.numeric))
     for column in read:
@@ -94,40 +120,87 @@ def _read_plain(cells: list[str], unit: str | None) -> ColumnNumbers | None:
     return ColumnNumbers(cells, unit, numbers, evidence=evidence)
 
 
-def _read_each(cells: list[str], unit: str | None) -> ColumnNumbers:
+def _read_each(cells: list[str], unit: str | None, are_keys: bool) -> ColumnNumbers:
     column = ColumnNumbers(cells, unit, np.full(len(cells), np.nan))
     numerals: dict[str, Numeral | None] = {}
     texts: Counter[str] = Counter()
+    marked: set[str] = set()
+    keys = set(cells if are_keys else ())
     number_count = 0
     for row, cell in enumerate(cells):
         if isinstance(cell, Settled):
             if cell.number is not None:
                 column.put(row, cell.number, cell.endswith("%"))
                 number_count += 1
+                if cell.look:
+                    column.looks.setdefault(cell.look, []).append(row)
                 continue
             if cell.flaw:
                 column.flaws[row] = cell.flaw
             texts[cell] += 1
             continue
         if cell not in numerals:
-            numerals[cell] = _read_with_evidence(_without_unit(cell, unit), column.evidence)
+            text = _without_unit(cell, unit)
+            numerals[cell] = _read_with_evidence(text, column.evidence)
+            if numerals[cell] is None and text[:1] in "0123456789+-−":
+                if power := written_out(text):
+                    numerals[cell] = read_numeral(power)
+                elif (unmarked := without_mark(text)) and unmarked not in keys:  # `10*` beside `10` is a name
+                    numerals[cell] = read_numeral(unmarked)
+                    marked.add(cell)
         if (numeral := numerals[cell]) is None:
             texts[cell] += 1
             continue
         number_count += 1
+        if cell in marked:
+            column.marked.append(row)
+            # A column of labels such as `1*` stays one of texts.
+            if cell[-1] in "*†‡)":
+                number_count -= 1
+                texts[cell] += 1
         point, comma, per_cent = numeral
         if point is not None and comma is not None and point != comma:
             column.two_ways[row] = numeral
         elif (value := comma if point is None else point) is not None:
             column.put(row, value, per_cent)
-    strays = {text: count for text, count in texts.items() if not _PLACEHOLDER.fullmatch(text)}
+    strays = {text: count for text, count in texts.items() if not PLACEHOLDER.fullmatch(text)}
     if not strays:
         column.numeric = bool(number_count or column.flaws) or unit is not None
     elif unit is not None:
         column.numeric = number_count > 0
     else:
         column.numeric = number_count >= sum(strays.values()) and not _lists_positions(cells, strays)
+    if column.numeric or unit:
+        _read_fractions(column, strays)
+        column.numeric |= bool(column.marked)
+    else:
+        column.numbers[column.marked] = np.nan
+    _refuse_ten_with_a_mark(column, [cell for cell in numerals if "10" in cell and written_out(cell)])
     return column
+
+
+def _read_fractions(column: ColumnNumbers, strays: Iterable[str]) -> None:
+    """They never make a column one of numbers: without a unit, `1/2` and `3/4` are names of sizes."""
+    texts = {cell: _without_unit(cell, column.unit) for cell in strays if len(cell) < 30}
+    bare = column.unit in _INCHES or any(read_fraction(text, False) for text in texts.values())
+    values = {cell: value for cell, text in texts.items() if (value := read_fraction(text, bare))}
+    for row, cell in enumerate(column.cells if values else ()):
+        if cell in values:
+            column.numbers[row], column.numeric = values[cell], True
+
+
+def _refuse_ten_with_a_mark(column: ColumnNumbers, powers: list[str]) -> None:
+    """`10²` is a power beside `10⁶`, but beside `12²` or alone it may be a ten with a footnote."""
+    bare = set(filter(_BARE_POWER.fullmatch, powers))
+    marks = {column.cells[row][-1] for row in column.marked}
+    among_powers = bool(set(powers) - {"10¹", "10²", "10³"})
+    unsure = {cell for cell in bare if cell[-1] in marks or not among_powers}
+    for row, cell in enumerate(column.cells if unsure else ()):
+        if cell in unsure:
+            column.numbers[row] = np.nan
+            column.flaws[row] = (
+                f"`{cell}` may be a power or have a footnote: write `{written_out(cell)}` or `10`"
+            )
 
 
 def _without_unit(cell: str, unit: str | None) -> str:
@@ -173,7 +246,7 @@ def _role(
             return "decimal" if decimal_comma else None, False
         return "thousands", mark == "," and separator == "," and not decimal_comma
     if mark == ".":
-        return None if separator == ";" else "decimal", True
+        return None if separator == ";" else "decimal", False
     # English Excel writes `"1,500"` between commas, whatever the language of the sheet that reads it.
     return "decimal" if decimal_comma else None, separator != ","
 
@@ -181,21 +254,20 @@ def _role(
 def _settle(
     column: ColumnNumbers, row: int, numeral: Numeral, roles: dict[str, tuple[Role | None, bool]]
 ) -> None:
-    cell = column.cells[row]
-    mark = "," if "," in _without_unit(cell, column.unit) else "."
+    digits = column.digits(row)
+    mark = "," if "," in digits else "."
     role, certain = roles[mark]
     value = numeral.with_point if (mark == ".") == (role == "decimal") else numeral.with_comma
-    if role is not None and value is not None:
-        column.put(row, value, numeral.per_cent)
-        if certain or column.doubt or not column.numeric:
-            return
-    digits = _without_unit(cell, column.unit).rstrip("%").rstrip()
-    whole, decimal = digits.replace(mark, ""), digits.rstrip("0").rstrip(mark)
-    if decimal == digits:
-        decimal += "0"
-    if role is None:
-        column.flaws[row] = f"`{cell}` can be read in two ways: write `{whole}` or `{decimal}`"
-    else:
-        taken, other = (decimal, whole) if role == "decimal" else (whole, decimal)
-        hint = "write this column's numbers without a mark for thousands, or with a fourth decimal"
-        column.doubt = row, warning("thousands-mark", hint, cell=cell, taken=taken, other=other)
+    if role is None or value is None:
+        whole, decimal = _both_spellings(digits)
+        column.flaws[row] = f"`{column.cells[row]}` can be read in two ways: write `{whole}` or `{decimal}`"
+        return
+    column.put(row, value, numeral.per_cent)
+    if not certain:
+        column.weak[row] = role
+
+
+def _both_spellings(digits: str) -> tuple[str, str]:
+    mark = "," if "," in digits else "."
+    decimal = digits.rstrip("0").rstrip(mark)
+    return digits.replace(mark, ""), decimal + "0" * (decimal == digits)

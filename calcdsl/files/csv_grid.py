@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from itertools import compress, islice
 
 from calcdsl.diagnostics import Problem, Source
@@ -32,9 +33,11 @@ def csv_grid(data: bytes, name: str) -> Grid:
     refuse_oversized(name, line_count - 1, 0, line_count + text.count(separator or "\0"))
     rows, lines = _split(text, separator, source)
     filled = list(map(bool, map(str.strip, map("".join, rows))))
+    numbers: Sequence[int] = range(0 if declared else 1, len(rows) + (not declared))
     if not all(filled):
         rows, lines = list(compress(rows, filled)), list(compress(lines, filled))
-    return Grid(rows, lines, separator, lambda: source, notes)
+        numbers = list(compress(numbers, filled))
+    return Grid(rows, lines, numbers, separator, lambda: source, notes)
 
 
 def _separator(text: str) -> str:

@@ -1,29 +1,26 @@
 """Finding a table's heading among its first rows, and the names and units in it."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
-from typing import NamedTuple
 
 from calcdsl.diagnostics import Problem
-from calcdsl.files.grid import Grid, Settled, shortened
+from calcdsl.files.column_names import Heading, column_name
+from calcdsl.files.column_numbers import PLACEHOLDER
+from calcdsl.files.grid import Grid, Settled
 from calcdsl.files.numerals import is_numeral
 
 _MOST_TITLE_ROWS = 30
 _NO_UNIT = frozenset(("", "-", "–", "—", "−", "1"))
 _UNIT_ROW_LABELS = frozenset(("unit", "units", "jednotka", "jednotky"))
+_COUNTERPARTS = {"min": "max|maximum|nom|avg|mean|typ", "in": "out", "A": "B", "L": "R|P"}
+"""Beside `t (max)`, `t (min)` is not in minutes."""
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 FORMULA_START = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 """A text that starts so is written to CSV after an apostrophe, and read back without it."""
 FORMULA_INSIDE = r"""(?=['" ]*[=+\-@])"""
 """The same after a semicolon, a tab or a line break, where Czech Excel may split even a quoted cell."""
 _GUARD = re.compile(rf"^'(?={FORMULA_START.pattern})|(?<=[;\t\n])'{FORMULA_INSIDE}")
-
-
-class Heading(NamedTuple):
-    text: str
-    unit: str | None
 
 
 def trimmed(cells: Sequence[str]) -> list[str]:
@@ -37,8 +34,8 @@ def trimmed(cells: Sequence[str]) -> list[str]:
     return result
 
 
-def read_headings(grid: Grid, is_unit: Callable[[str], bool]) -> tuple[int, int, list[Heading]]:
-    """The index of the heading's row, that of the first row of data, and each cell of the heading."""
+def read_headings(grid: Grid, is_unit: Callable[[str], bool]) -> tuple[range, int, list[Heading]]:
+    """The rows of titles and names, the first row of data, and each column's heading."""
     top = [trimmed(row) for row in grid.rows[: _MOST_TITLE_ROWS + 20]]
     head = _heading_row(top, grid.lines, is_unit)
     line = grid.lines[head]
@@ -48,29 +45,99 @@ def read_headings(grid: Grid, is_unit: Callable[[str], bool]) -> tuple[int, int,
             "add a first row that names each column, such as `d [mm]`",
             grid.place(line),
         )
-    headings = [_split_heading(cell, is_unit) for cell in top[head]]
+    first = head
+    while head < first + 2 and _is_over_names(top, grid, head, is_unit):
+        head += 1
     units = _unit_row(top, head + 1, is_unit)
-    if units is None or any(units[len(headings) :]):
-        return head, head + 1, headings
-    for position, (heading, unit) in enumerate(zip(headings, units, strict=False)):
-        if unit and heading.unit and unit != heading.unit:
-            raise Problem(
-                f"the column `{shortened(heading.text)}` has two units, `{heading.unit}` and `{unit}`",
-                "keep the unit in the heading or in the row below it",
-                grid.place(grid.lines[head + 1], unit),
-            )
-        headings[position] = Heading(heading.text, heading.unit or unit)
-    return head, head + 2, headings
+    if units is not None and any(units[max(map(len, top[first : head + 1])) :]):
+        units = None
+    headings = [_split_heading(cell, is_unit) for cell in top[head]]
+    for position, cell in enumerate(top[head]):
+        unit = units[position] if units and position < len(units) else None
+        if _brackets_qualify(cell, headings[position], unit, headings):
+            headings[position] = Heading(" ".join(cell.split()), None)
+        own = headings[position].unit
+        headings[position] = headings[position]._replace(
+            unit=own or unit, second_unit=unit if own and unit != own else None
+        )
+    for above in reversed(range(first, head)):
+        headings = _under(_titles(top, grid, above, is_unit), headings, adopt=True)
+    if first == head > 0 and sum(map(bool, top[head - 1])) > 1:
+        headings = _under(_titles(top, grid, head - 1, is_unit), headings, adopt=False)
+    return range(first, head + 1), head + 1 + (units is not None), headings
 
 
-def column_name(heading: str, position: int) -> str:
-    if heading.isidentifier() and heading[0] != "_":
-        return heading
-    letters = unicodedata.normalize("NFKC", heading[:500])
-    name = "_".join("".join(sign if ("a" + sign).isidentifier() else " " for sign in letters).split())
-    if not (name := name.strip("_")):
-        return f"column_{position}"
-    return name if name[0].isalpha() and name.isidentifier() else f"n_{name}"
+def _brackets_qualify(cell: str, heading: Heading, unit_below: str | None, all_: list[Heading]) -> bool:
+    """Whether what looks like a unit in round brackets is a part of the name."""
+    if not cell.endswith(")") or heading.unit not in _COUNTERPARTS:
+        return False
+    stem, words = re.escape(column_name(heading.text, 0)), _COUNTERPARTS[heading.unit]
+    counterpart = re.compile(f"{stem}_?(?i:{words})|(?i:{words})_{stem}")
+    # Beside `F_B [kN]`, or any name without brackets, a lone letter is still a unit.
+    others = [other for other in all_ if heading.unit == "min" or other.text.endswith(")")]
+    is_one_of_two = any(
+        counterpart.fullmatch(column_name(other.text, 0)) and (other.unit != heading.unit) for other in others
+    )
+    return unit_below != heading.unit and (
+        is_one_of_two or (unit_below is not None and heading.unit == "min")
+    )
+
+
+def _is_over_names(top: list[list[str]], grid: Grid, index: int, is_unit: Callable[[str], bool]) -> bool:
+    """Whether this row holds the titles of groups, or words for the symbols in the row below."""
+    if index + 2 >= len(top) or grid.row_numbers[index + 1] > grid.row_numbers[index] + 1:
+        return False
+    titles, names = top[index], top[index + 1]
+    if any(map(is_numeral, names)):
+        return False
+    # `h` and `t` are more often a height and a thickness than hours and tonnes.
+    is_name = [
+        not PLACEHOLDER.fullmatch(name)
+        and bool(_split_heading(name, is_unit).text)
+        and (len(name) == 1 or name == "min" or not is_unit(name))
+        and any(is_numeral(row[at]) for row in top[index + 2 : index + 12] if at < len(row))
+        for at, name in enumerate(names)
+    ]
+    units = _unit_row(top, index + 2, is_unit)
+    pairs = [(title, name) for title, name, named in zip(titles, names, is_name, strict=False) if named]
+    are_symbols = sum(len(title) - len(name) for title, name in pairs) > 0 or not all(
+        title for title, _ in pairs
+    )
+    if are_symbols and any(unit and is_unit(unit) for unit in units or ()):
+        return True
+    return any(
+        titles[at]
+        and not "".join(titles[at + 1 : at + 2])
+        and is_name[at]
+        and is_name[at + 1]
+        and names[at] != names[at + 1]
+        for at in range(min(len(titles), len(names) - 1))
+    )
+
+
+def _titles(top: list[list[str]], grid: Grid, index: int, is_unit: Callable[[str], bool]) -> list[Heading]:
+    """The title over each column. Where the row has no merged cells, one reaches to the next."""
+    row = grid.row_numbers[index] - 1
+    widths = {column: width for (at, column), width in grid.merged.items() if at == row}
+    titles, title, end = [], Heading("", None), 0
+    for at, cell in enumerate(top[index] + [""] * (len(top[index + 1]) - len(top[index]))):
+        if cell:
+            title = _split_heading(cell, is_unit)
+            end = at + (widths.get(at, 1) if widths else len(top[index + 1]))
+        titles.append(
+            title if cell else title._replace(text="", group=title.text) if at < end else Heading("", None)
+        )
+    return titles
+
+
+def _under(titles: list[Heading], headings: list[Heading], adopt: bool) -> list[Heading]:
+    """With `adopt`, a title names a column that has no name, and gives its unit to those without one."""
+    result = []
+    for title, heading in zip_longest(titles, headings, fillvalue=Heading("", None)):
+        if adopt and (heading.text or title.text):
+            heading = heading._replace(text=heading.text or title.text, unit=heading.unit or title.unit)
+        result.append(heading._replace(group=heading.group or title.text or title.group))
+    return result if adopt else result[: len(headings)]
 
 
 def _heading_row(top: list[list[str]], lines: list[int], is_unit: Callable[[str], bool]) -> int:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import NamedTuple
 
 _PLAIN_SIGNS = str.maketrans("−–‐‑’\u00a0\u2007\u2009\u200a\u202f", "----'     ")
@@ -20,6 +21,18 @@ _WITH_COMMA = _pattern(",", ".")
 _POINT_TO_FLOAT = str.maketrans("", "", " ',")
 _COMMA_TO_FLOAT = str.maketrans(",", ".", " '.")
 _STARTS = frozenset("0123456789+-−–‐‑.,")
+_RAISED = "⁰¹²³⁴-⁹"
+# Czech books write `2,1.10⁵`.
+_TIMES = r"(?: ?[x×·⋅*] ?|(?<=,[0-9])\.|(?<=,[0-9]{2})\.)"
+_POWER_OF_TEN = re.compile(
+    rf"(?:(?P<factor>[-−+]?[0-9][0-9.,]{{0,30}}?){_TIMES}|(?P<sign>[-−+]?))10"
+    rf"(?:(?P<raised>[⁻⁺]?[{_RAISED}]{{1,2}})|\^\(?(?P<typed>[-−+]?[0-9]{{1,2}})\)?)"
+)
+_MARKED = re.compile(
+    rf"([-−+0-9., ]{{0,30}}[0-9]) ?(?:⁽?[{_RAISED}ᵃᵇᶜᵈᵉ][{_RAISED},]{{0,4}}[⁾)]?|[*†‡]{{1,3}}[⁾)]?|[a-h][⁾)])"
+)
+_SMALL_NUMERATOR = re.compile(rf"[¼-¾⅐-⅞]|[{_RAISED}]{{1,3}}(?=[/⁄])")
+_FRACTION = re.compile(r"([-−])? ?(?:([0-9]{1,6})(?: +| ?- ?))?([0-9]{1,3})/([0-9]{1,3})")
 
 
 class Numeral(NamedTuple):
@@ -43,6 +56,33 @@ def read_numeral(cell: str) -> Numeral | None:
         point, comma = (None if "," in text else point), (None if "." in text else comma)
     values = [value for value in (point, comma) if value is not None]
     return Numeral(point, comma, per_cent) if values and all(map(math.isfinite, values)) else None
+
+
+def written_out(cell: str) -> str | None:
+    """`2,5×10⁶` and `10^6` with an exponent, as `read_numeral` takes them."""
+    if not (match := _POWER_OF_TEN.fullmatch(cell)):
+        return None
+    exponent = unicodedata.normalize("NFKC", match["raised"] or match["typed"]).replace("−", "-")
+    return f"{match['factor'] or match['sign'] + '1'}e{exponent}"
+
+
+def without_mark(cell: str) -> str | None:
+    """`235` of `235¹⁾`, `235*` or `235 a)`."""
+    match = _MARKED.fullmatch(cell)
+    return match[1] if match else None
+
+
+def read_fraction(cell: str, bare: bool) -> float | None:
+    """`1 1/2`, `1-1/2` or `1½`; and with `bare` also `3/4`, which elsewhere may mean 3 or 4."""
+    spaced = _SMALL_NUMERATOR.sub(lambda sign: " " + sign[0], cell)
+    match = _FRACTION.fullmatch(unicodedata.normalize("NFKC", spaced).replace("⁄", "/").strip())
+    if not match:
+        return None
+    sign, whole, above, below = match[1], int(match[2] or 0), int(match[3]), int(match[4])
+    is_usual = below in (2, 4, 8, 16, 32, 64, 128) and (bare or match[2])
+    if above >= below or not (is_usual or spaced != cell):
+        return None
+    return (whole + above / below) * (-1 if sign else 1)
 
 
 def is_numeral(cell: str) -> bool:

@@ -1,12 +1,22 @@
 """A table as it stands in its file: cells are trimmed and numbers are read, but units are still text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from calcdsl.diagnostics import Diagnostic
+from calcdsl.diagnostics import Diagnostic, Problem, Span
+from calcdsl.files.looks import Look
+
+
+class Doubt(NamedTuple):
+    """A warning that is due only when one of these cells of a column is used."""
+
+    rows: Sequence[int] | None
+    """None for a doubt about the heading, and so about every row."""
+    warning: Callable[[int], Problem]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +35,11 @@ class ColumnData:
     """Whether this is a column of numbers, perhaps with empty or stray cells."""
     flaws: Mapping[int, str] = field(default_factory=dict)
     """By row index, why a cell was not read as a number, where that needs saying."""
+    doubts: Sequence[Doubt] = ()
+    looks: Mapping[Look, list[int]] = field(default_factory=dict)
+    """The rows whose number format does more than round."""
+    second_unit: str | None = None
+    """One in the row of units that contradicts `unit`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +51,8 @@ class TableData:
     lines: list[int]
     """For each row, its line in the file or its row in the worksheet, from 1."""
     notes: tuple[Diagnostic, ...] = ()
+    place: Callable[[int, str], Span] | None = None
+    """Of a cell, by its line and its text. It holds on to the file, so only a table with doubts has it."""
     title: Mapping[str, str] = field(default_factory=dict)
     """A bundled table's title, by language."""
     source: str = ""

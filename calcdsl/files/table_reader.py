@@ -2,20 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 from operator import itemgetter
 
 from calcdsl.collector import collector_paused
 from calcdsl.diagnostics import Diagnostic, Problem
+from calcdsl.files.cell_range import CellRange, cell_range, within
+from calcdsl.files.column_names import Heading, column_names
 from calcdsl.files.column_numbers import read_numbers
 from calcdsl.files.csv_grid import csv_grid
 from calcdsl.files.decoding import decode
-from calcdsl.files.grid import Grid, refuse_oversized, shortened
-from calcdsl.files.headings import Heading, column_name, read_headings, trimmed
+from calcdsl.files.grid import Grid, refuse_oversized
+from calcdsl.files.headings import read_headings, trimmed
 from calcdsl.files.loader import Loader
-from calcdsl.files.table_data import ColumnData, TableData
+from calcdsl.files.numerals import is_numeral
+from calcdsl.files.table_data import ColumnData, Doubt, TableData
+from calcdsl.files.total_rows import is_total_label, total_rows
 from calcdsl.warning_codes import warning
 
-_TOTALS = frozenset(("total", "totals", "grand total", "sum", "celkem", "součet", "suma", "σ"))
+_MOST_TOTALS = 5
 
 
 def read_table(
@@ -23,20 +28,23 @@ def read_table(
     name: str,
     *,
     worksheet: str | None = None,
+    cells: str | None = None,
     decimal_comma: bool = False,
     is_unit: Callable[[str], bool],
 ) -> TableData:
     """The format is told by the content. `decimal_comma` says that the sheet's language writes one."""
+    part = None if cells is None else cell_range(cells)
     with collector_paused():
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             from calcdsl.files.workbook import workbook_grid
 
             grid = workbook_grid(data, name, worksheet)
         elif worksheet is not None:
-            raise Problem(f"`{name}` is a text file and has no worksheets", "leave out the worksheet's name")
+            hint = 'leave out the worksheet\'s name; a range of cells is written `"B3:F20"`'
+            raise Problem(f"`{name}` is a text file and has no worksheets", hint)
         else:
             grid = csv_grid(data, name)
-        return _table(grid, name, decimal_comma, is_unit)
+        return _table(grid, part, name, decimal_comma, is_unit)
 
 
 def read_bundled(loader: Loader, name: str, *, is_unit: Callable[[str], bool]) -> TableData | None:
@@ -59,46 +67,74 @@ def read_bundled(loader: Loader, name: str, *, is_unit: Callable[[str], bool]) -
     return replace(table, source=source, title=title, aliases=aliases)
 
 
-def _table(grid: Grid, name: str, decimal_comma: bool, is_unit: Callable[[str], bool]) -> TableData:
+def _table(
+    whole: Grid, part: CellRange | None, name: str, decimal_comma: bool, is_unit: Callable[[str], bool]
+) -> TableData:
+    grid = within(whole, part) if part else whole
+    if part and not grid.rows:
+        raise Problem(
+            f"`{name}` has nothing in `{part.text}`", "count rows and columns as a spreadsheet does"
+        )
     if not grid.rows:
         raise Problem(f"`{name}` is empty", "a table needs a heading and at least one row")
     refuse_oversized(name, 0, max(map(len, grid.rows)), 0)
     head, first, headings = read_headings(grid, is_unit)
-    head_line, rows, lines = grid.lines[head], grid.rows[first:], grid.lines[first:]
+    head_line, rows, lines = grid.lines[head[-1]], grid.rows[first:], grid.lines[first:]
     if not rows:
         raise Problem("the table has a heading but no rows", "add rows below it", grid.place(head_line))
     refuse_oversized(name, len(rows), len(headings), len(rows) * len(headings))
+    if part and grid.separator:
+        # A stray separator shifts the cells of a range too, and shows only in the length of the whole row.
+        uncut = dict(zip(whole.lines, whole.rows, strict=True))
+        unnamed = [Heading("?", None)] + [Heading("", None)] * (len(uncut[head_line]) - 1)
+        _even_out(grid, [uncut[line][:] for line in lines], lines, unnamed)
     _even_out(grid, rows, lines, headings)
 
-    found: dict[str, tuple[int, Heading, list[str]]] = {}
-    for position, heading in enumerate(headings, 1):
-        cells = trimmed(list(map(itemgetter(position - 1), rows)))
-        if not heading.text and not any(cells):
-            continue
-        column = column_name(heading.text, position)
-        if column in found:
-            raise Problem(
-                f"columns {found[column][0]} and {position} are both named `{shortened(column)}`",
-                "give each column a heading of its own",
-                grid.place(head_line, heading.text),
-            )
-        found[column] = position, heading, cells
+    every = {at: trimmed(list(map(itemgetter(at - 1), rows))) for at in range(1, len(headings) + 1)}
+    found = {at: heading for at, heading in enumerate(headings, 1) if heading.text or any(every[at])}
     if not found:
         raise Problem(f"`{name}` is empty", "a table needs a heading and at least one row")
-
-    read = read_numbers([(cells, h.unit) for _, h, cells in found.values()], grid.separator, decimal_comma)
-    notes = [*grid.notes, *_layout_notes(grid, name, head)]
+    names, repeated = column_names(found)
+    read = read_numbers([(every[at], found[at].unit) for at in found], grid.separator, decimal_comma)
     columns = []
-    for (column, (position, heading, cells)), result in zip(found.items(), read, strict=True):
-        if result.doubt:
-            row, doubt = result.doubt
-            notes.append(doubt.diagnostic(grid.place(lines[row], cells[row])))
-        texts = cells if grid.separator is not None else list(map(str, cells))
-        text, unit = heading.text or column, heading.unit
+    for (at, heading), result in zip(found.items(), read, strict=True):
+        doubts = result.doubts
+        if at in repeated:
+            doubts.append(_repeated(names[at], at, names[repeated[at]], repeated[at]))
+        if grid.separator is None:
+            result.cells = list(map(str, result.cells))
         columns.append(
-            ColumnData(column, text, unit, position, texts, result.numbers, result.numeric, result.flaws)
-        )
-    return TableData(name, tuple(columns), head_line, lines, tuple(notes))
+            ColumnData(
+                names[at], heading.text or names[at], heading.unit, at, result.cells, result.numbers,
+                result.numeric, result.flaws, doubts, result.looks, heading.second_unit,
+            )
+        )  # fmt: skip
+    notes = [*grid.notes, *_layout_notes(grid, name, head[0])]
+    for row, label in islice(total_rows(columns), _MOST_TOTALS):
+        hint = "delete it or give a range of cells without it, or a sum of the column counts everything twice"
+        notes.append(warning("total-row", hint, grid.place(lines[row], label), label=label).diagnostic(name))
+    if part and (line := _row_cut_off(whole, part, grid, columns)):
+        hint = 'extend the range; one without a last row, such as `"B3:F"`, grows with the table'
+        notes.append(warning("rows-beyond-range", hint, whole.place(line), cells=part.text).diagnostic(name))
+    place = replace(grid, rows=[]).place if any(column.doubts or column.looks for column in columns) else None
+    return TableData(name, tuple(columns), head_line, lines, tuple(notes), place)
+
+
+def _repeated(name: str, position: int, other: str, other_position: int) -> Doubt:
+    hint = f'column {other_position} is `{other}`; a range of cells, such as `"A:F"`, reads just one of them'
+    return Doubt(None, lambda _: warning("repeated-heading", hint, column=name, position=position))
+
+
+def _row_cut_off(whole: Grid, part: CellRange, grid: Grid, columns: list[ColumnData]) -> int | None:
+    """The line right below the range, if it goes on with the table's data."""
+    if grid.row_numbers[-1] + 1 != part.rows.stop or part.rows.stop not in whole.row_numbers:
+        return None
+    at = whole.row_numbers.index(part.rows.stop)
+    row = trimmed(whole.rows[at]) + [""] * columns[-1].position
+    cells = [row[column.position - 1] for column in columns]
+    numbers = [cell for cell, column in zip(cells, columns, strict=True) if column.numeric and cell]
+    is_data = cells[0] and any(map(is_numeral, numbers)) and not is_total_label(cells[0])
+    return whole.lines[at] if is_data else None
 
 
 def _even_out(grid: Grid, rows: list[list[str]], lines: list[int], headings: list[Heading]) -> None:
@@ -120,7 +156,9 @@ def _even_out(grid: Grid, rows: list[list[str]], lines: list[int], headings: lis
             else:
                 hint = "name each column in the heading, and put a cell that holds the separator in quotes"
             count = "1 cell" if len(row) == 1 else f"{len(row)} cells"
-            raise Problem(f"this row has {count}, but the heading has {named}", hint, grid.place(line))
+            hint += '; of several tables in a file, read one by its range: `table("file.csv", "A1:C20")`'
+            message = f"this row has {count}, but the heading has {width if too_long else named}"
+            raise Problem(message, hint, grid.place(line))
         row.extend([""] * (width - len(row)))
 
 
@@ -131,7 +169,3 @@ def _layout_notes(grid: Grid, name: str, head: int) -> Iterator[Diagnostic]:
             "if they belong to the table, give every column a name in the first row",
             grid.place(grid.lines[head]),
         ).diagnostic(name, "note")
-    label = next(filter(None, trimmed(grid.rows[-1])), "")
-    if label.casefold().rstrip(":") in _TOTALS:
-        hint = "delete it, or a sum of the column counts everything twice"
-        yield warning("total-row", hint, grid.place(grid.lines[-1], label), label=label).diagnostic(name)

@@ -14,7 +14,7 @@ from calcdsl.files.grid import Grid, Settled, shortened
 from calcdsl.files.keys import normal_key
 from calcdsl.files.ods import Ods
 from calcdsl.files.worksheet import Values, Workbook, Worksheet, error_cell, too_large_unpacked
-from calcdsl.files.xlsx import Xlsx
+from calcdsl.files.xlsx import Xlsx, workbook_part
 
 _ON_ONE_LINE = str.maketrans("\t\n", "  ")
 
@@ -43,8 +43,8 @@ def _open(data: bytes, name: str) -> Workbook:
         raise too_large_unpacked(name)
     members = {member.replace("\\", "/").lower() for member in archive.namelist()}
     kind = binary_kind(data)
-    if "xl/workbook.xml" in members:
-        return Xlsx(archive, name)
+    if part := workbook_part(archive):
+        return Xlsx(archive, part, name)
     if "content.xml" in members and kind != "an OpenDocument text":
         return Ods(archive, name)
     if "xl/workbook.bin" in members:
@@ -84,18 +84,21 @@ def _listed(names: list[str], joint: str) -> str:
 
 def _grid(values: Values, sheet: Worksheet, name: str) -> Grid:
     rows = {line: list(map(_cell, row)) for line, row in enumerate(values) if row.count("") < len(row)}
-    for row, column in sheet.per_cent:
+    for (row, column), look in sheet.looks.items():
         cells = rows.get(row, [])
         if column < len(cells) and isinstance(cell := cells[column], Settled) and cell.number is not None:
+            if not look.per_cent:
+                cell.look = look
+                continue
             shown = float(Decimal(repr(cell.number)).scaleb(2))
             cells[column] = Settled(f"{shown:.15g}%", shown) if math.isfinite(shown) else error_cell("#NUM!")
     width = max(sheet.width, max(map(len, rows.values()), default=0))
     for cells in rows.values():
         cells.extend([""] * (width - len(cells)))
-    for (row, column), failure in sheet.failed.items():
+    for (row, column), text in sheet.replaced.items():
         if row not in rows:
             rows[row] = [""] * width
-        rows[row][column] = failure
+        rows[row][column] = text if isinstance(text, Settled) else _cell(text)
 
     @cache
     def source() -> Source:
@@ -108,7 +111,8 @@ def _grid(values: Values, sheet: Worksheet, name: str) -> Grid:
     if unhidden(whole := "".join(texts.values())) != whole:
         refuse_hidden_characters(source())
     filled = sorted(row for row, text in texts.items() if text.strip())
-    return Grid([rows[row] for row in filled], [row + 1 for row in filled], None, source)
+    lines = [row + 1 for row in filled]
+    return Grid([rows[row] for row in filled], lines, lines, None, source, merged=sheet.merged)
 
 
 def _cell(value: object) -> str:

@@ -10,8 +10,8 @@ from typing import Protocol
 from calcdsl import limits
 from calcdsl.diagnostics import Problem
 from calcdsl.files.grid import Settled, refuse_oversized, shortened
+from calcdsl.files.looks import Look
 
-_FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _SMALL_AREA = 1_000_000
 
 NO_VALUE = Settled(
@@ -24,8 +24,10 @@ NO_VALUE = Settled(
 class Worksheet:
     """What calamine does not tell of cells, by row and column from 0, and the room that they take."""
 
-    failed: dict[tuple[int, int], Settled] = field(default_factory=dict)
-    per_cent: set[tuple[int, int]] = field(default_factory=set)
+    replaced: dict[tuple[int, int], str] = field(default_factory=dict)
+    """Errors, and texts that calamine would give otherwise than they are seen."""
+    looks: dict[tuple[int, int], Look] = field(default_factory=dict)
+    merged: dict[tuple[int, int], int] = field(default_factory=dict)
     height: int = 0
     width: int = 0
     filled: int = 0
@@ -58,10 +60,6 @@ class Workbook(Protocol):
 def error_cell(shown: str) -> Settled:
     text = "#" + re.sub(r"[^\w/!?:]", "", shortened(shown))
     return Settled(text, flaw=f"the cell holds the spreadsheet's error `{text}`")
-
-
-def is_per_cent(number_format: str) -> bool:
-    return "%" in _FORMAT_LITERALS.sub("", number_format[:1000])
 
 
 def too_large_unpacked(name: str) -> Problem:

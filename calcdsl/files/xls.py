@@ -1,12 +1,17 @@
 """Excel 97–2003 files, read by xlrd, because calamine hides their errors and formats."""
 
 import io
+from collections.abc import Iterator
+from itertools import pairwise
 
 import xlrd
 from xlrd.compdoc import CompDoc
 
 from calcdsl.diagnostics import Problem
-from calcdsl.files.worksheet import Values, Worksheet, error_cell, is_per_cent
+from calcdsl.files.looks import Style, as_seen, look_of
+from calcdsl.files.worksheet import Values, Worksheet, error_cell
+
+_ESCAPEMENTS: dict[int, Style] = {1: "raised", 2: "lowered"}
 
 
 class Xls:
@@ -35,7 +40,8 @@ class Xls:
 
     def read(self, worksheet: str) -> tuple[Values, Worksheet]:
         book, sheet, found = self._book, self._book.sheet_by_name(worksheet), Worksheet()
-        per_cent = {key for key, style in book.format_map.items() if is_per_cent(style.format_str or "")}
+        looks = {key: look_of(style.format_str or "") for key, style in book.format_map.items()}
+        found.merged = {(top, left): end - left for top, _, left, end in sheet.merged_cells}
         rows = [sheet.row_values(row) for row in range(sheet.nrows)]
         for row, values in enumerate(rows):
             for column, (kind, value) in enumerate(zip(sheet.row_types(row), values, strict=True)):
@@ -45,17 +51,27 @@ class Xls:
                 found.filled += 1
                 if kind == xlrd.XL_CELL_TEXT:
                     found.characters += len(value)
+                    if changes := sheet.rich_text_runlist_map.get((row, column)):
+                        first = book.xf_list[sheet.cell_xf_index(row, column)].font_index
+                        values[column] = as_seen(self._runs(value, [(0, first), *changes])) or value
                 elif kind == xlrd.XL_CELL_ERROR:
-                    found.failed[row, column] = error_cell(xlrd.error_text_from_code.get(value, "#ERROR"))
+                    found.replaced[row, column] = error_cell(xlrd.error_text_from_code.get(value, "#ERROR"))
                 elif kind == xlrd.XL_CELL_BOOLEAN:
                     values[column] = bool(value)
                 elif kind == xlrd.XL_CELL_DATE:
                     moment = xlrd.xldate_as_datetime(value, book.datemode)
                     values[column] = moment.time() if 0 <= value < 1 else moment
-                elif book.xf_list[sheet.cell_xf_index(row, column)].format_key in per_cent:
-                    found.per_cent.add((row, column))
+                elif look := looks.get(book.xf_list[sheet.cell_xf_index(row, column)].format_key):
+                    found.looks[row, column] = look
         found.refuse_oversized(self._name)
         return rows[: found.height], found
+
+    def _runs(self, text: str, changes: list[tuple[int, int]]) -> Iterator[tuple[str, Style]]:
+        for (start, index), (end, _) in pairwise([*changes, (len(text), 0)]):
+            font = (
+                self._book.font_list[index] if index < len(self._book.font_list) else xlrd.formatting.Font()
+            )
+            yield text[start:end], "struck" if font.struck_out else _ESCAPEMENTS.get(font.escapement, "")
 
 
 def _refuse_cycle(next_sector: list[int]) -> None:

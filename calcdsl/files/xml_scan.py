@@ -7,7 +7,10 @@ _MOST_DEPTH = 200
 
 
 def scan(
-    data: bytes, start: Callable[[str, dict[str, str]], None], text: Callable[[str], None] | None = None
+    data: bytes,
+    start: Callable[[str, dict[str, str]], None],
+    text: Callable[[str], None] | None = None,
+    end: Callable[[str], None] | None = None,
 ) -> None:
     """Calls `start` with each element's name, prefix and all. Damaged XML raises an exception."""
     depth = 0
@@ -19,9 +22,11 @@ def scan(
             raise ValueError("nested too deeply")
         start(tag, attributes)
 
-    def leave(_tag: str) -> None:
+    def leave(tag: str) -> None:
         nonlocal depth
         depth -= 1
+        if end:
+            end(tag)
 
     def refuse(*_: object) -> None:
         raise ValueError("a workbook has no document type")

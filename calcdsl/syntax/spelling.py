@@ -15,6 +15,11 @@ _TWINS = {
 }
 
 
+def in_latin(text: str) -> str:
+    """`σ_A` as `sigma_A`."""
+    return text.translate({ord(letter): name for name, letter in _LOWER.items()})
+
+
 def symbol_parts(name: str) -> tuple[str, str, tuple[str, ...]]:
     """A leading Δ, the letter and the subscripts."""
     base, *subscripts = (_GREEK.get(piece, piece) for piece in name.split("_"))

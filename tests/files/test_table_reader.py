@@ -83,6 +83,11 @@ def test_places_count_what_was_skipped():
         ("x;y\n1.500;1.234,5", True, 1500, False),
         ("x;y;z\n1.500;2,5;8.8", True, None, False),
         ("x;y\n1,500E+03;1", False, 1500, False),
+        ("x\ty\n1.500\t1", False, 1.5, True),
+        ("x|y\n1.500|1", False, 1.5, True),
+        ("x\n1.500\n850", False, 1.5, True),
+        ("x\ty\n1.500\t2.5", False, 1.5, False),
+        ("x\ty\n1.500\t1\n0.125\t2", False, 1.5, False),
         ("x\n1,500\n2,25", False, 1.5, False),
         ('x,y\n"1,500","2,3"\n1,17-24', False, None, False),
     ],
@@ -90,7 +95,7 @@ def test_places_count_what_was_skipped():
 def test_a_number_with_two_readings(text, decimal_comma, value, warned):
     table = read(text, decimal_comma=decimal_comma)
     column = table.columns[0]
-    assert (numbers(column)[0], column.numeric, bool(table.notes)) == (value, True, warned)
+    assert (numbers(column)[0], column.numeric, bool(column.doubts)) == (value, True, warned)
     if value is None:
         assert "`1500` or `1" in column.flaws[0]
 
@@ -163,14 +168,12 @@ def test_a_total_is_warned_of():
         ("a,b\n1,5,2,5\n", 2, "4 cells"),
         ("a,b,c\n1,2,\n1,5,2,\n", 3, "4 cells"),
         ("a;b;c\n1;2;3\n1;2\n", 3, "2 cells"),
-        ("a b,a_b\n1,2\n", 1, "both named `a_b`"),
         ('a,b\n1,2\n"x,3\ny,4\n', 3, "no quote closes"),
         ('a,b\n"x,3\n"y",4\n', 2, "no quote closes"),
         ("1,2\n3,4\n", 1, "no heading"),
         ("Title\n1,2,3\n3,4,5\n", 2, "3 cells"),
         ("\na,b\n", 2, "no rows"),
         (" \n,,\n", 1, "is empty"),
-        ("a [mm],b\nkN,N\n1,2\n", 2, "two units"),
         ("<html><table>", 1, "web page"),
         pytest.param("a\n" + "x" * 200_000, 2, "longer than", id="long cell"),
     ],

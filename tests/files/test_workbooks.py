@@ -2,12 +2,11 @@ import datetime
 import io
 import math
 import struct
-import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
-import xlsxwriter
+from workbook_helpers import SHEET, cell, edited, packed, row, xlsxwriter_book
 
 from calcdsl import limits
 from calcdsl.diagnostics import Problem
@@ -21,51 +20,17 @@ def read(data, **options):
     return read_table(data, "book", is_unit={"mm", "kN"}.__contains__, **options)
 
 
-def packed(parts):
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
-        for member, content in parts.items():
-            archive.writestr(member, content)
-    return output.getvalue()
-
-
-def edited(data, member, old, new):
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    assert old in parts[member]
-    return packed(parts | {member: parts[member].replace(old, new)})
-
-
 def xlsx(per_cent=(), hidden=(), **worksheets):
     book = openpyxl.Workbook()
     for name, rows in worksheets.items():
         sheet = book.create_sheet(name)
         sheet.sheet_state = "hidden" if name in hidden else "visible"
-        for row in rows:
-            sheet.append(row)
-        for cell in per_cent:
-            sheet[cell].number_format = "0.0%"
+        for cells in rows:
+            sheet.append(cells)
+        for place in per_cent:
+            sheet[place].number_format = "0.0%"
     book.save(output := io.BytesIO())
     return output.getvalue()
-
-
-def xlsxwriter_book(*rows):
-    with xlsxwriter.Workbook(output := io.BytesIO()) as book:
-        sheet = book.add_worksheet()
-        for index, row in enumerate(rows):
-            sheet.write_row(index, 0, row)
-    return output.getvalue()
-
-
-def cell(kind, value="", text="", more=""):
-    attribute = {"date": "date-value", "boolean": "boolean-value"}.get(kind, "value")
-    typed = f'office:value-type="{kind}" ' + (f'office:{attribute}="{value}"' if value != "" else "")
-    return f"<table:table-cell {typed} {more}><text:p>{text}</text:p></table:table-cell>"
-
-
-def row(*cells, times=1):
-    rest = '<table:table-cell table:number-columns-repeated="16000"/>'
-    return f'<table:table-row table:number-rows-repeated="{times}">{"".join(cells)}{rest}</table:table-row>'
 
 
 def ods(*rows):
@@ -167,8 +132,8 @@ def test_choice_of_worksheet():
 
 
 def test_an_error_has_the_row_of_the_worksheet():
-    with pytest.raises(Problem, match="both named") as caught:
-        read(xlsx(a=[[], [], [None, "x", "x"], [None, 1, 2]]))
+    with pytest.raises(Problem, match="no rows") as caught:
+        read(xlsx(a=[[], [], [None, "x", "x"]]))
     assert (caught.value.span.line, caught.value.span.text) == (3, "\tx\tx")
 
 
@@ -183,7 +148,6 @@ def xls_with_a_circular_chain():
 
 
 SMALL = xlsxwriter_book(["x"], [1])
-SHEET = "xl/worksheets/sheet1.xml"
 REFUSED = {
     "far corner": (edited(SMALL, SHEET, b'r="A2"', b'r="XFD1048576"'), "limit"),
     "scattered": (edited(SMALL, SHEET, b'r="A2"', b'r="J1000000"'), "scattered"),

@@ -95,5 +95,5 @@ def test_a_bad_configuration_is_reported_in_its_file(config, message):
     ("table", "line"), [("k,x [mm]\nA,1\nB,1\nk,x [m]\nC,2\nD,2\n", 4), ("k,x\nA,7 %\nB,8\nC,9 %\n", 3)]
 )
 def test_a_column_whose_unit_changes(table, line):
-    (error,) = errors_of('t = table("t.csv")', {"t.csv": table})
+    (error,) = errors_of('y = table("t.csv").x', {"t.csv": table})
     assert (error.file, error.line, "changes the unit" in error.message) == ("t.csv", line, True)

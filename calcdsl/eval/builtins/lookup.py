@@ -8,6 +8,7 @@ import numpy as np
 from calcdsl.diagnostics import Problem, either, nearest
 from calcdsl.eval.builtins.declare import builtin
 from calcdsl.eval.builtins.operands import common, need, not_empty, one_of
+from calcdsl.eval.ir.file_table import usable
 from calcdsl.eval.ir.terms import Call, Field, Term, is_text, quote
 from calcdsl.eval.ir.types import NUMBER, Type, brief, describe
 from calcdsl.eval.values.evaluator import Evaluator
@@ -16,9 +17,14 @@ from calcdsl.eval.values.shapes import Pick, Value, single
 from calcdsl.eval.values.tables import Row, Table
 from calcdsl.files.keys import normal_key
 from calcdsl.files.numerals import read_numeral
+from calcdsl.warning_codes import warning
 
 # `d` and `D` are two symbols, and `20H7` and `20h7` a hole and a shaft: not two spellings.
-_CASE_MATTERS = re.compile(r"\w{1,2}|\d* ?[A-Za-z]{1,2}(?:\d|1[0-8])")
+_ZONE = r"(?:[a-hjkmnpr-vx-z]|cd|ef|fg|js|z[abc])(?:1[0-8]|0?\d)"
+_CASE_MATTERS = re.compile(rf"[^\W\d](?:\d|_\w+)?|(?:[øφ⌀∅]?[\d.]+)?{_ZONE}(?:[/-]?{_ZONE})?|m(?:pa|n|w|j)")
+_SIZE = re.compile(r"[ABI-Z](?:\d\d|[1-4])")
+_TWO_LETTERS = re.compile(r"\w{1,2}|\d*[a-z]{1,2}\d\d?")
+"""Where a table has such a key in two letter cases, they are two keys."""
 _KEYS_ARE_TEXTS = "its keys are texts: use double quotes"
 _MISSING, _REPEATED = -1, -2
 _COST_OF_A_TEXT = 500
@@ -30,6 +36,8 @@ class _TextIndex:
     def __init__(self, keys: list[str], numbers: Value, aliases: dict[str, str]) -> None:
         self.keys = keys
         self._numbers = numbers
+        self.inexact: tuple[str, str] | None = None
+        """The latest key that found a row which may mean something else, and that row's key."""
         self._seen: Value = np.array([""])
         self._seen_at: Value = np.array([_MISSING])
         self._aliases = {normal_key(alias): normal_key(key) for alias, key in aliases.items()}
@@ -40,8 +48,8 @@ class _TextIndex:
     def rows(self, key: str) -> list[int]:
         folded = normal_key(key)
         rows = self._rows.get(folded) or self._rows.get(self._aliases.get(folded, "\0"), [])
-        if len({self.keys[row] for row in rows}) > 1 and _CASE_MATTERS.fullmatch(key):
-            rows = [row for row in rows if self.keys[row] == key] or rows
+        if len(rows) > 1 and (_CASE_MATTERS.fullmatch(folded) or _TWO_LETTERS.fullmatch(folded)):
+            rows = [row for row in rows if _capitals(self.keys[row]) == _capitals(key)] or rows
         if not rows and self._numbers is not None and (numeral := read_numeral(key.strip())):
             readings = {numeral.with_point, numeral.with_comma} - {None}
             rows = np.flatnonzero(self._numbers == readings.pop()).tolist() if len(readings) == 1 else []
@@ -49,7 +57,21 @@ class _TextIndex:
 
     def position(self, key: str) -> int:
         rows = self.rows(key)
+        if len(rows) == 1 and (found := self.keys[rows[0]]) != key and self._may_differ(key, found):
+            self.inexact = key, found
         return rows[0] if len(rows) == 1 else _REPEATED if rows else _MISSING
+
+    def _may_differ(self, key: str, found: str) -> bool:
+        folded = normal_key(key)
+        if folded != normal_key(found):
+            # As numbers they are equal, but item `1.10` is not item `1.1`.
+            return folded not in self._aliases and _digits(folded) != _digits(normal_key(found))
+        if _capitals(key) == _capitals(found) or not _CASE_MATTERS.fullmatch(folded):
+            return False
+        # `M8`, `M10`, `M12` are sizes of one series, but `M6`, `M7` and `H7`, `H11` may be holes.
+        keys = self.keys[:_MOST_KEYS_COMPARED]
+        is_series = len({other[:1] for other in keys}) == 1 and any(map(_SIZE.match, keys))
+        return not (is_series and found[1:].isdigit())
 
     def positions(self, keys: Value) -> Value:
         if np.ndim(keys) == 0:
@@ -69,6 +91,15 @@ class _TextIndex:
             self._seen_at = self.positions(self._seen.astype(object))
             at = np.searchsorted(self._seen, keys)
         return self._seen_at.take(at)
+
+
+def _capitals(key: str) -> list[bool]:
+    return [letter.isupper() for letter in key if letter.isalpha() and letter not in "Øø"]
+
+
+def _digits(key: str) -> str:
+    """Without marks, and without the zeros of `10.0` and `0.5`, which tell nothing apart."""
+    return re.sub(r"^0(?=\.)|\.0{1,2}$|[^\de]", "", key)
 
 
 def _numbers_of_keys(ev: Evaluator, table: Table, name: str) -> Value:
@@ -110,6 +141,7 @@ def _lookup_type(call: Call) -> Type:
     table, key = need(call.args[0], "table"), call.args[1]
     column, type_ = table.type.columns[0]
     if key.type.kind != "text":
+        usable(type_, call.span)
         keys = Field(table, column, NUMBER if type_.kind == "text" else type_, table.span, table.span)
         try:
             call.take((table, common("match", [keys, need(key, "number")])[0][1]))
@@ -127,14 +159,23 @@ def LOOKUP(ev: Evaluator, term: Call) -> Value:
     table, keys = ev.whole(term)
     not_empty(table.rows, term.args[0])
     key_type = term.args[1].type
-    name = f"`{table.file.name}`" if table.file else quote(term.args[0])
+    name = f"`{table.file.label}`" if table.file else quote(term.args[0])
     if key_type.kind == "text":
         positions, index = _by_text(ev, term, table, keys)
+        if index.inexact:
+            asked, found = index.inexact
+            hint = f'write `"{found}"` if that row is meant; otherwise the table lacks this key'
+            fixes = [f'"{found}"'] if is_text(term.args[1]) else []
+            ev.warn(warning("inexact-key", hint, term.args[1].span, fixes=fixes, key=asked, found=found))
     else:
         column = _numbers_of_keys(ev, table, term.args[0].type.columns[0][0])
         if column is None:
             raise Problem(f"the keys of {name} are texts", "put the key in double quotes", term.args[1].span)
         positions = _by_number(column, keys)
+        if table.file:
+            found_rows = ev.uniform(table.rows).take(np.extract(positions >= 0, positions))
+            for doubt in table.file.warnings(term.args[0].type.columns[0][0], found_rows, by_name=False):
+                ev.warn(doubt)
 
     def explain(pick: Pick) -> Problem:
         key, span = pick(keys), term.args[1].span

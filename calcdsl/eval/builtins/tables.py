@@ -62,9 +62,9 @@ def _made(ev: Evaluator, term: Call) -> Value:
 def _check_table(checker: Checker, call: Call) -> Term:
     texts = [str(arg.value) for arg in call.args if is_text(arg)]
     if is_text(call.args[0]):
-        if len(texts) != len(call.args) or len(texts) > 2:
-            hint = 'write `table("data/file.csv")` or `table("book.xlsx", "worksheet")`'
-            raise Problem("a table's file takes at most the name of a worksheet", hint, call.span)
+        if len(texts) != len(call.args) or len(texts) > 3:
+            hint = 'write `table("data/file.csv")` or `table("book.xlsx", "worksheet", "B3:F20")`'
+            raise Problem("a table's file takes at most a worksheet and a range of cells", hint, call.span)
         return File(checker.open_table(call.args[0].span, texts), call.span)
     table = _with_columns(checker, call, ())
     if not any(term.type.is_list for term in table.args):

@@ -14,7 +14,7 @@ from calcdsl.eval.check.by_hand import ByHand
 from calcdsl.eval.check.conversion import converted
 from calcdsl.eval.check.literals import checked_number, unit_of
 from calcdsl.eval.ir import terms as t
-from calcdsl.eval.ir.file_table import FileTable, load_table
+from calcdsl.eval.ir.file_table import FileTable, load_table, usable
 from calcdsl.eval.ir.statements import Function, Module, Quantity, function_in
 from calcdsl.eval.ir.terms import Term, formula_of, quote, shaped
 from calcdsl.eval.ir.types import TRUTH, ListOf, RowOf, TableOf, Type
@@ -193,6 +193,7 @@ class Typer:
             session.diagnostics += [
                 replace(note, related=(*note.related, here)) for note in session.tables[key].data.notes
             ]
+        session.tables[key].read_at[name] = None
         return session.tables[key]
 
 
@@ -202,7 +203,7 @@ def column_type(owner: Term, name: str, at: Span) -> Type:
         close = nearest(name, columns)
         hint = suggestion(close, f"it has {either(list(columns)[:20], 'and')}")
         raise Problem(f"{quote(owner)} has no column `{name}`", hint, at, fixes=close)
-    return columns[name]
+    return usable(columns[name], at)
 
 
 def _at_the_call(problem: Problem, function: Function, call: Span) -> Problem:

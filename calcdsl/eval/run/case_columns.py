@@ -1,12 +1,14 @@
 """Matches the columns of a table of cases with the sheet's inputs."""
 
 import math
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem, either, nearest, suggestion
+from calcdsl.eval.ir.file_table import Unreadable, usable
 from calcdsl.eval.ir.statements import Module, Quantity
 from calcdsl.eval.ir.types import Type, brief
 from calcdsl.eval.overrides import looks_like_per_cent, read_setting, refuse_misfit
@@ -16,6 +18,7 @@ from calcdsl.eval.values.noise import equal
 from calcdsl.eval.values.shapes import Value
 from calcdsl.eval.values.tables import Table
 from calcdsl.plain_text import heading
+from calcdsl.syntax.spelling import in_latin
 from calcdsl.warning_codes import warning
 
 
@@ -27,6 +30,8 @@ class CaseColumn(NamedTuple):
     cells: list[str] | None = None
     """As typed, if it comes from a file."""
     bad_cell: Callable[[int], Problem] | None = None
+    doubts: Sequence[Problem] = ()
+    """Warnings about the file that are due if the column sets an input."""
 
 
 class RowFaults:
@@ -56,7 +61,10 @@ def columns_of(table: Table, type_: Type) -> list[CaseColumn]:
         if file is None or name in table.computed:
             return CaseColumn(name, column_type, values)
         cells, rows = table.typed_cells(name), table.rows
-        return CaseColumn(name, column_type, values, cells, lambda row: file.bad_cell(name, rows[row, 0]))
+        doubts = list(file.warnings(name, rows))
+        return CaseColumn(
+            name, column_type, values, cells, lambda row: file.bad_cell(name, rows[row, 0]), doubts
+        )
 
     return [column(*entry) for entry in type_.columns]
 
@@ -65,10 +73,12 @@ def bind(
     module: Module, columns: list[CaseColumn], faults: RowFaults
 ) -> tuple[dict[Quantity, Value], list[Problem]]:
     """The values of the inputs that columns name, and warnings. Raises for a column that does not fit."""
-    inputs, bound, warnings = module.inputs, {}, []
+    inputs, bound, warnings = module.inputs, {}, list[Problem]()
     names = {column.name for column in columns}
     for column in columns:
         if quantity := inputs.get(column.name):
+            usable(column.type, None)
+            warnings += column.doubts
             try:
                 bound[quantity] = _values(quantity, column, faults)
             except Problem as problem:
@@ -96,12 +106,30 @@ def _stray(module: Module, column: CaseColumn, names: set[str]) -> Problem | Non
     if stem := max((name for name in free if column.name.startswith(f"{name}_")), key=len, default=""):
         unit = free[stem].unit.text
         return warning("stray-column", f"did you mean `{heading(stem, unit)}`?", column=column.name)
-    close = nearest(column.name, free)
+    close = [name for name, quantity in free.items() if _names(column, quantity)] or nearest(
+        column.name, free
+    )
     if not close and column.type.number.unit:
         close = [name for name, q in free.items() if q.type.number.dimension == column.type.number.dimension][
             :3
         ]
     return warning("stray-column", suggestion(close, ""), column=column.name) if close else None
+
+
+def _names(column: CaseColumn, quantity: Quantity) -> bool:
+    """Whether a reader would take the heading for this input: `μ`, `friction μ` or `Friction` for `mu`."""
+    words = column.name.split("_")
+    spellings = {column.name}
+    if column.type.kind == quantity.type.kind == "number" or isinstance(column.type, Unreadable):
+        spellings |= {"".join(part) for cut in range(1, len(words)) for part in (words[:cut], words[cut:])}
+    own = {_letters(text) for text in (quantity.name, quantity.options.symbol or "")} - {""}
+    return _letters(column.name) == _letters(quantity.description) or not own.isdisjoint(
+        map(_letters, spellings)
+    )
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, in_latin(unicodedata.normalize("NFKD", text).casefold())))
 
 
 def _values(quantity: Quantity, column: CaseColumn, faults: RowFaults) -> Value:
@@ -115,10 +143,10 @@ def _values(quantity: Quantity, column: CaseColumn, faults: RowFaults) -> Value:
     refuse_misfit(quantity, given)
     if given.kind == "number":
         unusable = Problem(f"`{column.name}` is not a usable number", "give a finite number")
-        usable = np.isfinite(column.values)
+        is_fine = np.isfinite(column.values)
         if wanted.number.temperature == "absolute":
-            usable &= column.values >= 0
-        faults.add(np.flatnonzero(~usable), column.bad_cell or (lambda _: unusable))
+            is_fine &= column.values >= 0
+        faults.add(np.flatnonzero(~is_fine), column.bad_cell or (lambda _: unusable))
     if choices := [choice for choice in quantity.choices if choice.digits]:
         known = np.logical_or.reduce([equal(column.values, choice.value) for choice in choices])
         hint = f"use {either(choice.span.text for choice in choices)}"

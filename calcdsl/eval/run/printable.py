@@ -1,12 +1,12 @@
 """What `show`, `plot` and `cases` need of their values, so that `check` finds all that `build` would."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import assert_never
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir.statements import Cases, Plot, Quantity, Show
 from calcdsl.eval.values.evaluator import Values
-from calcdsl.eval.values.tables import rows_of
+from calcdsl.eval.values.tables import Row, Table, rows_of
 from calcdsl.limits import MAX_PRINTED_CELLS
 
 
@@ -35,3 +35,13 @@ def refuse_unprintable(statement: Show | Cases | Plot, values: Values) -> None:
     if cells > MAX_PRINTED_CELLS:
         hint = "print a part, as in `t[1..50]`; `calcdsl cases` writes any number of rows to a file"
         raise Problem(f"this would print {cells} values, and the limit is {MAX_PRINTED_CELLS}", hint)
+
+
+def doubtful_cells(statement: Show | Cases | Plot, values: Values) -> Iterator[Problem]:
+    """The warnings of a file's cells that `show` prints without any formula having read them."""
+    value = values.get(statement.values[0]) if isinstance(statement, Show) else None
+    table = value.as_table() if isinstance(value, Row) else value
+    if isinstance(table, Table) and table.file:
+        for name in [column.name for column in statement.options.columns] or table.file.columns:
+            if name not in table.computed:
+                yield from table.file.warnings(name, table.rows, by_name=False)

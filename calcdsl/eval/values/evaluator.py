@@ -152,6 +152,8 @@ class Evaluator(Monitor):
             return chosen(table.computed[name])
         rows, column = chosen(table.rows), file.values(name)
         values = single(column.take(rows))
+        for doubt in file.warnings(name, rows):
+            self.warn(doubt)
         self.effort.spend(np.size(values), term.span)
         if column.dtype != object and (np.size(values) < len(column) or np.isnan(column).any()):
             self.refuse(np.isnan(values), term, lambda pick: file.bad_cell(name, int(pick(rows))))

@@ -198,13 +198,13 @@ class Context:
 
     def table_title(self, table: FileTable) -> str:
         titles = table.data.title
-        return titles.get(self.language.code) or titles.get("en") or table.name
+        return titles.get(self.language.code) or titles.get("en") or table.label
 
     def cite_table(self, table: FileTable) -> Link:
         if table.bundled:
             source = table.data.source.removesuffix(".")
             return self.cite(table.name, (f"{self.table_title(table)} ({table.name}): {source}.",))
-        return self.cite(table.data.file, self.phrase("data_file", file=table.name))
+        return self.cite((table.data.file, table.part), self.phrase("data_file", file=table.label))
 
     def citations(self, statement: Statement) -> list[Link]:
         return [self.cite(source, (source.description,)) for source in statement.sources]

@@ -112,7 +112,7 @@ class Printer:
         if isinstance(term, t.Named):
             return row(symbol_math(term.name.name), EQUALS, self.math(term.args[0])), Binding.RELATION
         if isinstance(term, t.File):
-            return self.text(term.table.name), Binding.ATOM
+            return self.text(term.table.label), Binding.ATOM
         if isinstance(term, t.Known):
             return (
                 self._print(to_digits(term, _KNOWN_DIGITS)) if term.unit else (m.Letters("…"), Binding.ATOM)

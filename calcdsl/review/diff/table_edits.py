@@ -125,12 +125,16 @@ class TableEdits:
             first, second = old.units[name], new.units[name]
             other_kind = (first.dimension, first.angle) != (second.dimension, second.angle)
             typed = old.columns[name].numbers.take(before), new.columns[name].numbers.take(after)
-            other_scale = (first.factor, first.zero) != (second.factor, second.zero)
+            other_scale = (first.factor, first.zero, old.powers[name]) != (
+                second.factor,
+                second.zero,
+                new.powers[name],
+            )
             # Numbers that stayed under another unit are one edit, not one for each cell.
             if other_kind or (other_scale and (changed & ~differing(*typed)).any() and not differ(*typed)):
                 self._column_edit(f"unit of column {name}", name)
                 changed = differing(*typed)
-        elif old.units[name].text != new.units[name].text:
+        elif _unit(old, name) != _unit(new, name):
             self._column_edit(f"unit of column {name}", name)
         for row, place in zip(before[changed].tolist(), after[changed].tolist(), strict=True):
             self._of_cell[name, place] = self._further() or self._add(
@@ -149,8 +153,14 @@ def _row_name(table: FileTable, row: int) -> str:
 
 
 def _heading(table: FileTable, name: str) -> Version | None:
-    unit = table.units.get(name)
-    return Version(heading(name, unit.text), table.data.file, table.data.head_line) if unit else None
+    if name not in table.columns:
+        return None
+    return Version(heading(name, _unit(table, name)), table.data.file, table.data.head_line)
+
+
+def _unit(table: FileTable, name: str) -> str:
+    """As typed, since it may be scaled or unknown."""
+    return table.columns[name].unit or ""
 
 
 def _row(table: FileTable, row: int) -> Version:
@@ -160,7 +170,11 @@ def _row(table: FileTable, row: int) -> Version:
 
 def cell_text(table: FileTable, name: str, row: int) -> str:
     cell = table.columns[name].cells[row]
-    return with_unit(cell, table.units[name].text) if cell else "(empty)"
+    return (
+        with_unit(cell, "× " * bool(table.powers[name]) + _unit(table, name).lstrip("x× "))
+        if cell
+        else "(empty)"
+    )
 
 
 def _cell(table: FileTable, name: str, row: int) -> Version:

@@ -102,7 +102,7 @@ class Comparison:
         sheet = self._sheet
         names = [from_folder_of(sheet.main.path, module.path) for module in sheet.outcome.program.modules]
         for file in sheet.files:
-            names += [file.name, *file.data.title.values(), file.data.source.removesuffix(".")]
+            names += [file.name, file.label, *file.data.title.values(), file.data.source.removesuffix(".")]
         common = [sheet.sheet_name, *map(words, {*names, *SAMPLING * bool(sheet.outcome.tolerances)})]
         above: list[Claim] = []
         for passage in passages:

@@ -15,6 +15,7 @@ from calcdsl.eval.builtins.lists import MEAN
 from calcdsl.eval.builtins.tables import TABLE
 from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir import terms as t
+from calcdsl.eval.ir.file_table import table_label
 from calcdsl.eval.ir.statements import function_in, quantity_in
 from calcdsl.eval.ir.terms import Term
 from calcdsl.eval.ir.types import NUMBER
@@ -233,7 +234,8 @@ class Formulas:
         elif node.form == "large" and given:
             forms.append(chain(sign(mark), self.of(given[0], Binding.PRODUCT)))
         elif node.calls(TABLE) and given and t.is_text(given[0]):
-            forms.append(arguments[0])
+            path, *part = (str(each.value) for each in given if t.is_text(each))
+            forms += [arguments[0], self.sheet.word_value(table_label(path, part))]
         return either(*forms, *(self._written_out(node, name, names, self.parts) if self.parts else ()))
 
     def _written_out(self, node: t.Call, name: str, names: Pattern, parts: Parts) -> Iterator[Pattern]:
