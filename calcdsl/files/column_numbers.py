@@ -25,7 +25,7 @@ _ANY_TWO_WAYS = re.compile("^" + _TWO_WAYS, re.MULTILINE)
 _ANY_PLAIN_DECIMAL = re.compile(rf"^(?!{_TWO_WAYS})[^.,\n]*[.,]\d", re.MULTILINE)
 _POSITIONS = re.compile(r"\d+(?:(?:, ?| ?[-–] ?)\d+)*")
 _BARE_POWER = re.compile("10[¹²³⁴-⁹]")
-_INCHES = ("in", "inch", "IN", "ft")
+_INCHES = ("in", "inch", "IN", '"', "″")
 
 Role = Literal["decimal", "thousands"]
 Evidence = set[tuple[str, Role]]
@@ -204,6 +204,8 @@ def _refuse_ten_with_a_mark(column: ColumnNumbers, powers: list[str]) -> None:
 
 
 def _without_unit(cell: str, unit: str | None) -> str:
+    if unit in _INCHES:
+        cell = cell.rstrip('"″')
     return cell.removesuffix(unit).rstrip() if unit and not unit[0].isdigit() else cell
 
 

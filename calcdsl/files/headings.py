@@ -73,10 +73,10 @@ def _brackets_qualify(cell: str, heading: Heading, unit_below: str | None, all_:
         return False
     stem, words = re.escape(column_name(heading.text, 0)), _COUNTERPARTS[heading.unit]
     counterpart = re.compile(f"{stem}_?(?i:{words})|(?i:{words})_{stem}")
-    # Beside `F_B [kN]`, or any name without brackets, a lone letter is still a unit.
-    others = [other for other in all_ if heading.unit == "min" or other.text.endswith(")")]
+    # Beside `t_max [°C]` it may be a time after all, and beside `I_B` a current.
+    others = (h for h in all_ if h.text.endswith(")") or (heading.unit == "min" and not h.unit))
     is_one_of_two = any(
-        counterpart.fullmatch(column_name(other.text, 0)) and (other.unit != heading.unit) for other in others
+        counterpart.fullmatch(column_name(h.text, 0)) and h.unit != heading.unit for h in others
     )
     return unit_below != heading.unit and (
         is_one_of_two or (unit_below is not None and heading.unit == "min")

@@ -139,7 +139,7 @@ def test_a_format_that_shows_another_quantity(heading, number_format, warned):
     [
         *((typed, 235, True) for typed in ("235¹", "235¹⁾", "235 ²)", "235*", "235 a)", "235ᵃ")),
         *((typed, 2.1e5, False) for typed in ("2,1×10⁵", "2.1 x 10^5", "2,1.10⁵", "2.1·10^(5)")),
-        *((typed, 1.5, False) for typed in ("1 1/2", "1-1/2", "1½", "1 ¹/₂", "1 1/2 in")),
+        *((typed, 1.5, False) for typed in ("1 1/2", "1-1/2", "1½", "1 ¹/₂", "1 1/2 in", "1 1/2″")),
         ("10⁻⁶", 1e-6, False),
         ("-10^3", -1000, False),
         ("11/16", 0.6875, False),
@@ -185,7 +185,7 @@ def test_units_as_headings_spell_them(unit, wanted, value):
     [
         *(
             (f"k,F [kN],y [{unit}]\na,3,1\n", "in the heading")
-            for unit in ("NM", "Mg", "T", "106 mm4", "HRC")
+            for unit in ("NM", "Mg", "T", "106 mm4", "HRC", "10", "1000", "1/K x 10^6")
         ),
         ("k,F [kN],y [mm]\n,kN,m\na,3,1\n", "two units"),
         ("k,F [kN],y\na,3,5 %\nb,3,7\n", "changes the unit"),
@@ -209,6 +209,7 @@ def test_the_fault_of_a_column_counts_only_where_it_is_used(data, words):
         ("d,d_2,d", "d d_2 d_column_3"),
         ("t (min),t (max),u (min)", "t_min t_max u"),
         ("t (min),t_max,t (nom)", "t_min t_max t_nom"),
+        ("t (min),t_max [°C]", "t t_max"),
         ("p (in),p (out),L (in)", "p_in p_out L"),
         ("I (A),I_B,F (max)", "I I_B F_max"),
         ("F (A),F (B),F (C)", "F_A F_B F_C"),

@@ -8,7 +8,7 @@ from calcdsl.units.unit import Unit
 
 _TIMES = r"\s*[x×·⋅*]\s*"
 _POWER = r"10\^\(?(?P<typed>[-−+]?\d\d?)\)?|10(?P<raised>⁻?[⁰¹²³⁴-⁹]{1,2})|1[eE](?P<e>[-+]?\d\d?)"
-_FACTOR = rf"(?:{_POWER}|1(?P<zeros>0+|(?: 000)+))"
+_FACTOR = rf"(?:{_POWER}|1(?P<zeros>000+|(?: 000)+))"
 _SCALED = (
     re.compile(rf"(?:{_TIMES})?{_FACTOR}(?![\d⁰¹²³⁴-⁹])(?:{_TIMES}|\s*)(?P<unit>.*)"),
     re.compile(rf"(?P<unit>.+?){_TIMES}{_FACTOR}"),
@@ -22,11 +22,15 @@ _WITH_M |= dict.fromkeys(("MPA", "Mpa", "mpa"), "MPa")
 
 def heading_unit(text: str) -> tuple[Unit, int]:
     """The unit, and the power of ten by which the column's numbers are multiplied."""
-    power, rest = 0, text
+    power, rest = 0, "in" if text in ('"', "″") else text
     if len(text) < 100 and (match := _SCALED[0].fullmatch(text) or _SCALED[1].fullmatch(text)):
         exponent = match["typed"] or match["raised"] or match["e"] or str(match["zeros"].count("0"))
         power = int(exponent.translate(SUPERSCRIPTS).replace("−", "-"))
         rest = "1" * match["unit"].startswith("/") + match["unit"]
+        # `[1000]` may cite a source, and `1/K × 10^6` says that the numbers were multiplied already.
+        is_inverse = rest.startswith("1/") or rest.endswith(("-1", "⁻¹"))
+        if text.isdigit() or (match.re is _SCALED[1] and (power > 0) == is_inverse):
+            raise Problem(f"`{text}` can be read in two ways", "put the factor first, as in `[10^-6/K]`")
     if not is_unit(rest):
         respelt = _SYMBOL.sub(lambda word: _in_its_case(word[0], word[0] == rest), rest)
         # `N m` is a product, but `mm min` may be a least length, and `m s` a slip for `ms`.
