@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
-from sheet_helpers import result_of
+from sheet_helpers import calcdsl, result_of
 from workbook_helpers import SHEET, cell, edited, packed, row, xlsxwriter_book
 
 
@@ -360,3 +360,15 @@ def test_unusual_but_valid_workbooks():
             for name in archive.namelist()
         }
     assert got(packed(moved), 'lookup(t, "b").y') == (2, [])
+
+
+def test_ranges_and_odd_columns_are_verified_and_compared(tmp_path):
+    sheet = 'show table("t.csv", "A1:C2")\nG = sum(table("t.csv", "A4:B").G)\ncheck G < 9 kN\n'
+    for side, power in (("old", 6), ("new", 3)):
+        (folder := tmp_path / side).mkdir()
+        (folder / "s.calc").write_text(sheet)
+        (folder / "t.csv").write_text(f"k,I [10^{power} mm^4],H [HRC]\na,19.4,50\n\nk,G [KN]\nc,5\n")
+    compared = calcdsl("diff", tmp_path / "old/s.calc", tmp_path / "new/s.calc").out
+    assert 't.csv "A1:C2", unit of column I' in compared
+    assert calcdsl("build", tmp_path / "old/s.calc", "-o", tmp_path).status == 0
+    assert calcdsl("verify", tmp_path / "s.pdf").status == 0
