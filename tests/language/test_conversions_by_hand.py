@@ -65,7 +65,15 @@ x = M_us*12/S_x -> ksi
 x = m_1*9.81
 x = F/9.81
 x = 1000/(50 Hz) -> ms
+x = A*v*3600
+x = Q/60
+x = p*1e5
+x = I*1e-8
+x = n*t_1*360
+check sigma/1e6 <= R
 check F/1000 <= 4 kN
+y = F*L/(E*A) | x = y*1000
+y = L/1000 | x = q*y^2/8 -> kNm
 check L/1000 <= 5 m
 check F_k*1000/A <= R
 x = sigma/R*100 -> %
@@ -117,6 +125,8 @@ OTHER_SLIPS = {
     "x = 100 - eta": "plain-beside-per-cent",
     "x = 1.5 + 10 %": "plain-beside-per-cent",
     "x = min(eta, 100)": "plain-beside-per-cent",
+    "u = sigma/R -> % | check 1.1*u <= 100": "plain-beside-per-cent",
+    "x = 2*pi*f^2*r": "missing-two-pi",
     "x = r*f^2": "missing-two-pi",
     "x = dL*(50 Hz)^2 -> m/s^2": "missing-two-pi",
     "x = m_1*f^2 -> N/mm": "missing-two-pi",
@@ -163,6 +173,12 @@ x = M/F_k + L/1000
 limit(a) = a/1000 | check w <= limit(L)
 k = 1000 | check w <= L/k
 k = 360 | check w <= L/k
+x = 5*q*L^4/(384*E*(L/1000)) -> cm^4
+x = 48*E*I*(L/1000)/L^3 -> kN
+x = F_k*(L/1000)/W_o -> MPa
+x = 0.001*m_1*g_n -> N
+x = F*(f*t_1/1e6)^(1/3)
+x = 1000/t_1 -> Hz
 x = 1000*t_1 -> h
 x = 1000/f -> min
 x = 1000*F*dL -> J

@@ -209,7 +209,8 @@ def is_share(tolerance: Term) -> bool:
 def plain_beside_share(one: Term, other: Term) -> float:
     """The plain number that one of them is known to be, if the other is in per cent or the like; else 0."""
     for term, beside in ((one, other), (other, one)):
-        if (value := term.type.number.constant) and is_share(beside):
+        value = term.type.number.constant
+        if value and (is_share(beside) or (value == 100 and "%" in beside.type.number.blocks)):
             return abs(float(value))
     return 0
 

@@ -3,6 +3,7 @@
 import re
 
 from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.operands import is_share
 from calcdsl.eval.check.calculator import SUSPECTS, Factor, Reading, conversions
 from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir import terms as t
@@ -15,8 +16,8 @@ from calcdsl.units.unit import Unit
 from calcdsl.warning_codes import warning
 
 # `e_0 = L/1000` and `L_m = L/1000` differ in nothing but the name.
-_WORDS = re.compile(r"(?i).*(lim|dov|adm|allow|perm|defl|sag|imp|ecc|tol|strain|gap|bow|total|celk).*")
-_SMALL = re.compile(r"([efuvwyδεΔ]|[dD]elta|eps|epsilon)(_.*|\d*|max|min)")
+_WORDS = re.compile(r"(?i).*(lim|dov|adm|allow|perm|defl|sag|imp|ecc|tol|strain|gap|bow|camber|total|celk).*")
+_SMALL = re.compile(r"([efwδεΔ]|[dD]elta|eps|epsilon)(_.*|0|max|min)?|[uvy](_.*|max)")
 _COEFFICIENT = re.compile(
     r"([inzNμψφθ]|mu|psi|phi|theta)(_.*|\d*)|(?i:.*(cy[ck]l|count|num|bolts|teeth|ratio|slope).*)"
 )
@@ -39,6 +40,8 @@ def _is_explained(reading: Reading, name: str, has_unit: bool) -> bool:
     if not reading.values:
         return _is_small(name) or bool(_COEFFICIENT.fullmatch(name))
     if not reading.only_scales or _is_small(written_name(reading.measured[0][0])):
+        return False
+    if any(value.type.number.is_angle or is_share(value) for value, _ in reading.values):
         return False
     return bool(_WORDS.fullmatch(name)) or (_is_small(name) and not has_unit and reading.worth < 1)
 
@@ -83,7 +86,7 @@ class ByHand:
     def of_comparison(self, one: Term, other: Term) -> list[Problem]:
         self._found, self._work_left = [], _MOST_WORK
         if self._is_suspicious(one) or self._is_suspicious(other):
-            self._side_by_side(one, other)
+            self._side_by_side((one, other), is_sum=False)
         return self._found
 
     def _is_suspicious(self, formula: Term) -> bool:
@@ -108,17 +111,19 @@ class ByHand:
                 warning("conversion-by-hand", hint, factor.span, related=related, number=factor.span.text)
             )
 
-    def _side_by_side(self, *sides: Term) -> Reading | None:
+    def _side_by_side(self, sides: t.Args, is_sum: bool) -> Reading | None:
         """Each is in the unit of the other. Gives the reading that they share, if they do."""
         one, other = readings = [self._read(side) for side in sides]
         for side, reading, beside, its in zip(sides, readings, sides[::-1], readings[::-1], strict=True):
-            # A length over 1000 is a limit or an imperfection, unless it stands beside a given length.
+            if not reading.factors:
+                continue
+            # A length over 1000 is a limit or an imperfection, unless beside a typed or an added length.
             source = quantity_in(beside)
             is_given = isinstance(beside, t.Literal) or (
-                source and source.is_input and not _is_small(source.name)
+                is_sum and source and source.is_input and not _is_small(source.name)
             )
-            is_share = side.type.number.dimension == LENGTH and reading.worth < 1 and not is_given
-            self._judge(reading, side, None if its.factors or is_share else display_unit(beside.type))
+            is_limit = side.type.number.dimension == LENGTH and reading.worth < 1 and not is_given
+            self._judge(reading, side, None if its.factors or is_limit else display_unit(beside.type))
         return one if one.factors and one.worth == other.worth else None
 
     def _written_out(self, call: Term) -> Term | None:
@@ -130,18 +135,25 @@ class ByHand:
     def _read(self, term: Term) -> Reading:
         """Judges on the way what stands inside `term` and is no factor of it."""
         args = term.args
+        if isinstance(term, t.Reference):
+            known = self._named.get(term.target) or Reading((), ((term, 1),))
+            return (
+                known if known.values else Reading(tuple(f._replace(span=term.span) for f in known.factors))
+            )
         if (size := _plain_size(term)) is not None or term.form == "constant":
             return Reading((Factor(term.span, size),) if size and size in SUSPECTS else ())
         if term.form in ("times", "over"):
             one, other = map(self._read, args)
             is_one_number = term.form == "times" and args[1].form == "power" and _plain_size(args[0])
             return one.times(other.passed_on() if is_one_number and not other.values else other, term.form)
-        if exponent := _exponent(term):
+        # The million of `(L/1e6)^(1/3)` is no factor of what stands around it.
+        if (exponent := _exponent(term)) and (
+            exponent == 1
+            or term.type.number.dimension != PLAIN
+            or _plain_size(args[0])
+            or written_name(args[0])
+        ):
             return self._read(args[0]).to_the(exponent)
-        if isinstance(term, t.Reference) and (known := self._named.get(term.target)):
-            return (
-                known if known.values else Reading(tuple(f._replace(span=term.span) for f in known.factors))
-            )
         if (own := isinstance(term, t.Apply) and function_in(args[0])) and (body := self._written_out(term)):
             reading = self._read(body)
             if own.syntax.target:
@@ -149,7 +161,7 @@ class ByHand:
             elif own.name == "f" or not _is_explained(reading, own.name, False):
                 return reading
         elif term.form in ("plus", "minus"):
-            if shared := self._side_by_side(*args):
+            if shared := self._side_by_side(args, is_sum=True):
                 return shared
         elif not isinstance(term, t.Compare | t.Lambda):
             for arg in args:

@@ -6,7 +6,7 @@ So with `L` in mm, the 1000 of `L/1000 -> m` is one, and that of `L/1000 -> mm` 
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -25,11 +25,16 @@ _THOUSANDS = frozenset((1e3, 1e6, 1e9, 1e12, 1e-3, 1e-6, 1e-9, 1e-12, 6e4, 3.6e6
 _GRAVITIES = frozenset((9.8, 9.81, 9.807, 9.80665, 32.17, 32.174, 32.2, 386, 386.1, 386.4))
 _ANGLES = DEGREES_IN_A_RADIAN | {180, 360}
 _IMPERIAL = frozenset((25.4, 0.0254, 304.8, 0.3048, 4.448, 6.895, 745.7, 735.5, 1714, 1728, 33000))
-_ALSO_ORDINARY = frozenset((10, 12, 100, 0.01, 144, 1e4, 1e-4, 1e5, 1e8, 60, 600, 3600, 3.6, 550))
+_ALSO_ORDINARY = frozenset((10, 12, 100, 0.01, 144, 600, 550))
+_RARELY_COUNTS = _THOUSANDS | {1e4, 1e-4, 1e5, 1e8, 1e-8, 60, 3600, 3.6}
 # The 2000 of `F*d/2000` holds a 1000.
 _HELD = {k * power: power for k in (2, 4, 6, 8, 12, 16, 32) for power in (1e3, 1e6)}
-SUSPECTS = _THOUSANDS | _GRAVITIES | _ANGLES | _IMPERIAL | HANDBOOK_TORQUES | _ALSO_ORDINARY | _HELD.keys()
-_USUAL_UNITS = "mm mm^2 cm^2 mm^3 cm^3 l mm^4 cm^4 t h kN kPa MPa kNm Nmm kWh kW kN/m km/h m/min l/min m^3/h"
+SUSPECTS = (
+    _RARELY_COUNTS | _GRAVITIES | _ANGLES | _IMPERIAL | HANDBOOK_TORQUES | _ALSO_ORDINARY | _HELD.keys()
+)
+_USUAL_UNITS = (
+    "mm mm^2 cm^2 mm^3 cm^3 l mm^4 cm^4 t min h kN kPa MPa kNm Nmm kWh kW kN/m km/h m/min l/s l/min m^3/h"
+)
 _MOST_FACTORS, _MOST_VALUES, _HIGHEST_POWER = 6, 40, 12
 _DROP_IT = (
     "drop it, and choose the unit of the result with `->`; if it is a ratio or a count, name it as one, "
@@ -92,6 +97,7 @@ class Reading(NamedTuple):
         return math.prod(factor.worth for factor in self.factors)
 
 
+@lru_cache(maxsize=1024)
 def _log_factor(unit: Unit) -> float:
     """On a calculator a revolution is 1."""
     return math.log(unit.factor) - (math.log(math.tau) * unit.angle if unit.turns else 0)
@@ -120,49 +126,71 @@ def _is_ordinary(factor: Factor, reading: Reading, dimension: Dimension, unit: U
     if factor.size == factor.worth == 1e-3 and dimension in (FORCE, STRESS):  # a strain
         above = (value for value, power in reading.values if power == 1)
         return any(written_name(each)[:1] == "E" or "GPa" in each.type.number.blocks for each in above)
+    if _is_a_limit(factor, reading):
+        return True
     if factor.size in (10, 12):  # `b*h^3/12`, `d^3/10`
         return not unit or any(abs(power) >= 3 for _, power in reading.values)
     if unit or not reading.only_scales:
         return not unit and factor.size in (100, 0.01)
     # A share of one value, or a number of them; above all `L/1000`.
-    is_telling = factor.is_typed_here and (factor.size in _THOUSANDS or factor.size in (3.6, 3600))
-    return not is_telling or (dimension == LENGTH and factor.worth < 1)
+    is_usual = (dimension == LENGTH and factor.worth < 1) or (dimension == TIME and factor.worth == 60)
+    return is_usual or not (factor.is_typed_here and factor.size in _RARELY_COUNTS)
+
+
+def _is_a_limit(factor: Factor, reading: Reading) -> bool:
+    """As in `48*E*I*(L/1000)/L^3`: who converts a length does so wherever it stands."""
+    lengths = {
+        (written_name(v), power > 0) for v, power in reading.values if v.type.number.dimension == LENGTH
+    }
+    return (
+        factor.size == 1000
+        and abs(factor.power) == 1
+        and any(name and (name, not up) in lengths for name, up in lengths)
+    )
+
+
+def _has_a_use(factor: Factor, reading: Reading, dimension: Dimension) -> bool:
+    """For a thousand that converts nothing exactly: a count, a coefficient, or a lever `L/1000`."""
+    kinds = {(value.type.number.dimension, power) for value, power in reading.measured}
+    if factor.worth > 1:
+        return dimension in (TIME, MASS, TORQUE, LENGTH.to_the(3)) or kinds == {(TIME, -1)}
+    return factor.worth == 1e-3 and (factor.size == 1e-3 or kinds >= {(FORCE, 1), (LENGTH, 1)})
 
 
 def _between_units(reading: Reading, term: Term, unit: Unit | None) -> Sequence[Factor]:
-    dimension, measured = term.type.number.dimension, reading.measured
+    dimension = term.type.number.dimension
+    factors = [factor for factor in reading.factors if not _is_ordinary(factor, reading, dimension, unit)]
+    measured = reading.measured if factors else []
     if all(isinstance(value, Literal) and value.digits == "1" for value, _ in measured):
         return ()
-    shown = (unit or display_unit(term.type)).text
-    is_energy = dimension == TORQUE and ("J" in shown or "W" in shown)
-    factors = [factor for factor in reading.factors if not _is_ordinary(factor, reading, dimension, unit)]
+    shown = unit or display_unit(term.type)
+    is_energy = dimension == TORQUE and ("J" in shown.text or "W" in shown.text)
     log_scale = sum(_log_factor(display_unit(value.type)) * power for value, power in reading.values)
     for each in [unit] if unit else _usual_units(dimension, is_energy):
         if found := _exact(factors, log_scale, each):
             return found
     thousands = [factor for factor in factors if factor.is_typed_here and factor.size in _THOUSANDS]
     if reading.only_scales:
-        # An author may also take a result to be held in SI.
-        source = quantity_in(measured[0][0])
-        return _exact(thousands, 0, unit) if unit and not (source and source.is_input) else ()
-    # The handbook may have had other units in mind. What is left is a number of things, or a lever `L/1000`.
-    adds_up = is_energy or dimension in (TIME, MASS, LENGTH.to_the(3))
-    is_moment = {(value.type.number.dimension, power) for value, power in measured} == {
-        (FORCE, 1),
-        (LENGTH, 1),
-    }
-    left = [f for f in thousands if not (adds_up if f.worth > 1 else is_moment and f.worth == 1e-3)]
-    return left if dimension != PLAIN else ()
+        # An author may also take a value to be held in SI. `1000*pitch` and `0.001*F` are no sign of that.
+        if isinstance(value := measured[0][0], Literal) or (
+            (source := quantity_in(value)) and source.is_input
+        ):
+            thousands = [
+                factor for factor in thousands if factor.worth < 1 < factor.size and dimension != LENGTH
+            ]
+        return _exact(thousands, 0, shown)
+    # The handbook may have had other units in mind.
+    return [f for f in thousands if dimension != PLAIN and not _has_a_use(f, reading, dimension)]
 
 
 def _in_degrees(unit: Unit | None) -> bool:
     return unit is not None and any(symbol in ("°", "deg") for symbol, _ in unit.parts)
 
 
-def _converts_angle(factor: Factor, reading: Reading, unit: Unit | None) -> bool:
+def _converts_angle(factor: Factor, reading: Reading, term: Term, unit: Unit | None) -> bool:
     angles = [(value, power) for value, power in reading.values if value.type.number.is_angle]
     if not angles:
-        return factor.worth > 1 and _in_degrees(unit)
+        return factor.worth > 1 and (_in_degrees(unit) or term.type.number.is_angle)
     # `180*pitch` counts teeth, and `360°/180` shares a turn among them.
     counts = factor.is_typed_here and factor.worth in (180, 360)
     return any(
@@ -182,17 +210,21 @@ def _converts_share(factor: Factor, reading: Reading, unit: Unit | None) -> bool
 
 def conversions(reading: Reading, term: Term, unit: Unit | None) -> Iterator[tuple[Factor, str]]:
     """Those in `term`, which is shown in `unit`, each with its way out."""
+    is_flow = term.type.number.dimension.time == -1 and not term.type.number.dimension.only_time
     for factor in reading.factors:
         size, is_typed = factor.size, factor.is_typed_here
+        is_nothing_else = size in HANDBOOK_TORQUES or (
+            is_typed and (size in _IMPERIAL or (size == 3600 and is_flow))
+        )
         if size in (180, 360) and is_refused_as_angle(term.type.number):
             continue
-        if size in _ANGLES and _converts_angle(factor, reading, unit):
+        if size in _ANGLES and _converts_angle(factor, reading, term, unit):
             yield factor, "drop it: `-> deg` shows an angle in degrees; a whole turn is `360°`"
-        elif _converts_share(factor, reading, unit):
+        elif size not in (10, 12) and _converts_share(factor, reading, unit):
             yield factor, "drop it: `85 %` is the number 0.85, and `-> %` shows a ratio in per cent"
-        elif reading.measured and size in _GRAVITIES and (is_typed or factor.span.text[0] in "gG"):
+        elif size in _GRAVITIES and reading.measured and (is_typed or factor.span.text[0] in "gG"):
             yield factor, GRAVITY
-        elif reading.measured and (size in HANDBOOK_TORQUES or (is_typed and size in _IMPERIAL)):
+        elif is_nothing_else and reading.measured:
             yield factor, _DROP_IT
     for factor in _between_units(reading, term, unit):
         yield factor, _DROP_IT

@@ -66,8 +66,11 @@ def of_product(product: Term) -> Iterator[Problem]:
     type_ = product.type.number
     if not _is_of_turning(type_):
         return
-    # `1000/f` is the time of 1000 cycles.
-    suspects = _SPEED_CONVERSIONS - {1000} if type_.dimension in (TIME, PLAIN) else _SPEED_CONVERSIONS
+    # `1000/f` is the time of 1000 cycles, and `1000/t` their rate.
+    counts_cycles = type_.dimension in (TIME, PLAIN) or (
+        product.args[1].type.number.dimension == TIME and product.args[0].type.number.bare
+    )
+    suspects = _SPEED_CONVERSIONS - {1000} if counts_cycles else _SPEED_CONVERSIONS
     for factor in _factors(product):
         if isinstance(factor, Literal) and not factor.unit.parts and factor.value in suspects:
             right = "`M = P/(2*pi*n)`, `v = pi*D*n`" if type_.turning.counts else "`M = P/n`, `n -> rad/s`"
@@ -86,7 +89,8 @@ def _without_two_pi(term: Term) -> Iterator[Problem]:
         return
     # In a shaft's stress or diameter, one π belongs to its section.
     pi = type_.turning.pi
-    if pi == 0 if type_.dimension in _OF_A_SPIN else POWER in dimensions and pi >= -1:
+    lacks_pi = pi == 0 or (type_.turning.counts, pi) == (2, 1)
+    if lacks_pi if type_.dimension in _OF_A_SPIN else POWER in dimensions and pi >= -1:
         yield warning(
             "missing-two-pi",
             "name `omega = 2*pi*n` and use that; if revolutions are to be counted, name the product that "
