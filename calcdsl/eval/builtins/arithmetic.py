@@ -102,12 +102,14 @@ SUBTRACT = builtin("-", rule=_sum_type, form="minus", by_element=True)(_sum)
 
 def _product_type(call: Call) -> Type:
     first, second = call.args
-    is_weighted = is_on_a_scale(first) or (is_on_a_scale(second) and call.form == "times")
-    held = (first if is_on_a_scale(first) else second) if is_weighted else None
-    one = first.type.number if first is held else factor(first)
-    other = second.type.number if second is held else factor(second)
+    if not (first.type.number.temperature or second.type.number.temperature):
+        return shaped(_product(call.builtin.name, factor(first), factor(second)), first, second)
+    held = (
+        first if is_on_a_scale(first) else second if is_on_a_scale(second) and call.form == "times" else None
+    )
+    one, other = (arg.type.number if arg is held else factor(arg) for arg in call.args)
     type_ = _product(call.builtin.name, one, other)
-    return shaped(weighed(call, type_) if is_weighted else type_, first, second)
+    return shaped(weighed(call, type_) if held else type_, first, second)
 
 
 @lru_cache(maxsize=4096)

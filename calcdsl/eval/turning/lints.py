@@ -27,6 +27,7 @@ _SPEED_CONVERSIONS = HANDBOOK_TORQUES.union(
 )
 _OF_FLUIDS = {STRESS, Dimension(length=-3, mass=1)}
 _OF_A_SPIN = (POWER, TORQUE, FORCE, ACCELERATION, Dimension(mass=1, time=-2))
+_SQUARED_RATE = RATE.to_the(2)
 _PRODUCTS = ("times", "over")
 
 
@@ -39,7 +40,7 @@ def _is_of_turning(type_: Number) -> bool:
 def _counts(term: Term) -> bool:
     """Whether it has a speed in Hz or min^-1 and no angle, also under a name for `f^2` or `f/t`."""
     source = quantity_in(term)
-    if source and source.role == "formula" and source.type.number.dimension == RATE.to_the(2):
+    if source and source.role == "formula" and source.type.number.dimension == _SQUARED_RATE:
         return bool((facts := source.term.type.number.turning).counts) and not (facts.angle or facts.pi)
     return bool((facts := term.type.number.turning).counts) and not facts.angle
 
@@ -104,7 +105,8 @@ def of_result(term: Term) -> Iterator[Problem]:
     """For a whole formula, or a side of a comparison or an equation."""
     type_ = term.type.number
     facts = type_.turning
-    if any(map(_only_counts, term.walk())):
+    numbers = [part.type.number for part in term.walk()]
+    if any(number.turning.counts or number.dimension == _SQUARED_RATE for number in numbers):
         yield from _without_two_pi(term)
     if facts.turns or term.form not in _PRODUCTS:
         return
@@ -132,7 +134,7 @@ def of_shown(term: Term, shown: Number) -> Iterator[Problem]:
     """For a value before an arrow."""
     yield from of_count(term, shown)
     type_ = term.type.number
-    if shown.dimension == RATE.to_the(2) and shown.turning.angle and _counts(term) and not type_.turning.pi:
+    if shown.dimension == _SQUARED_RATE and shown.turning.angle and _counts(term) and not type_.turning.pi:
         yield warning("missing-two-pi", "name `omega = 2*pi*n` and use that", term.span, kind=describe(shown))
     # A torque over a pressure or a thrust is for each radian, so the arrow converts it rightly.
     is_drive = not type_.turning.pi and any(part.type.number.dimension == TORQUE for part in term.walk())
