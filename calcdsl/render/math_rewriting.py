@@ -54,6 +54,16 @@ def stack_scripts(scripts: m.Scripts) -> m.Scripts | m.Linked:
     return m.Linked(stacked, linked.anchor) if linked else stacked
 
 
+def has_limits_around(scripts: m.Scripts) -> bool:
+    """Below and above a ∑ or a ∏. An integral has its limits beside it."""
+    return isinstance(scripts.base, m.Operator) and scripts.base.role == "large" and scripts.base.text != "∫"
+
+
+def on_one_level(math: Math) -> Math:
+    """With slashes for the bars of its fractions."""
+    return m.Row(tuple(breakable_items(math, lambda item: not isinstance(item, m.Fraction))))
+
+
 def breakable_items(math: Math, fits: Fits) -> list[Math]:
     """The items of a row, with each fraction, root or power that does not fit rewritten on one level.
 

@@ -30,7 +30,7 @@ class Digits:
 @value_class
 class Operator:
     """`relation` = ≤ ∧ and words such as "and"; `sum` + − ±; `product` · /; `prefix` a sign or ¬;
-    `separator` , ;  `large` ∑. A line breaks at a relation first, then at a sum, then at the rest."""
+    `separator` , ;  `large` ∑ ∏ ∫. A line breaks at a relation first, then at a sum, then at the rest."""
 
     text: str
     role: Literal["relation", "sum", "product", "prefix", "separator", "large"]
@@ -77,6 +77,8 @@ class Radical:
 @final
 @value_class
 class Scripts:
+    """On a `large` operator they are its limits."""
+
     base: "Math"
     sub: "Math | None" = None
     sup: "Math | None" = None

@@ -6,6 +6,7 @@ from typing import assert_never
 from unicodedata import combining, east_asian_width, normalize
 
 from calcdsl.render import mathtree as m
+from calcdsl.render.math_rewriting import has_limits_around
 from calcdsl.render.value_class import value_class
 
 SCRIPT_SCALE = 0.72
@@ -77,6 +78,8 @@ class _Ruler:
             return self.text(math.text)
         if type(math) is m.Scripts:
             sub, sup = self.width(math.sub) if math.sub else 0.0, self.width(math.sup) if math.sup else 0.0
+            if type(math.base) is m.Operator and has_limits_around(math):
+                return max(self.width(math.base), self.script_scale * max(sub, sup))
             return self.width(math.base) + self.script_scale * (sub if sub > sup else sup)
         if type(math) is m.Linked:
             return self.width(math.body)

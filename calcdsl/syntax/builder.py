@@ -99,6 +99,22 @@ class Builder(Transformer[Token, Any]):
             )
         return n.Call(callee.span.to(self._span(closing)), callee, tuple(arguments or ()))
 
+    def binder(self, parts: list[Any]) -> tuple[n.Name, str, tuple[n.Expr, ...]]:
+        return self.name(parts), str(parts[1]), tuple(part for part in parts[2:] if part is not None)
+
+    def between(self, parts: list[Any]) -> tuple[n.Name, str, tuple[n.Expr, ...]]:
+        return self.binder([parts[0], "from", *parts[1:]])
+
+    def each(self, parts: list[Any]) -> n.For:
+        return n.For(self._span(parts[0]).to(self._span(parts[3])), parts[1], *parts[2])
+
+    def bound_call(self, parts: list[Any]) -> n.Call:
+        callee, opening, (body, *others), binder, closing = parts
+        if others:
+            hint = "put the list in brackets of its own, as in `f(a, [2*x for x in xs])`"
+            raise Problem("`for` takes all that these brackets hold", hint, body.span.to(others[-1].span))
+        return self.call([callee, opening, [n.For(body.span.to(binder[2][-1].span), body, *binder)], closing])
+
     def index(self, parts: list[Any]) -> n.Index:
         return n.Index(parts[0].span.to(self._span(parts[3])), parts[0], parts[2], None)
 

@@ -111,14 +111,25 @@ class Items(NamedTuple):
     unit: UnitText | None
 
 
+class For(NamedTuple):
+    """`body for x in items`, `… in first..last`, `… from a to b` or `… at a`: a list in its square brackets,
+    or all that the brackets of a call hold."""
+
+    span: Span
+    body: "Expr"
+    variable: Name
+    word: str
+    limits: tuple["Expr", ...]
+
+
 Expr: TypeAlias = (
     Number | Text | Truth | Name | Group | Unary | Binary | Comparison | Choice | Field | Named | Call
-    | Index | Items
+    | Index | Items | For
 )  # fmt: skip
 
 
 def children(node: Expr) -> tuple[Expr, ...]:
-    """The expressions directly inside `node`. The names of fields and of arguments are not among them."""
+    """The expressions directly inside `node`. Names of fields, arguments and variables are not among them."""
     match node:
         case Binary():
             return node.left, node.right
@@ -132,6 +143,8 @@ def children(node: Expr) -> tuple[Expr, ...]:
             return node.condition, node.then, node.otherwise
         case Call():
             return node.callee, *node.arguments
+        case For():
+            return node.body, *node.limits
         case Index():
             return (node.owner, node.first) if node.last is None else (node.owner, node.first, node.last)
     assert_never(node)

@@ -23,6 +23,7 @@ _UNIT_AND_MORE = re.compile(
     r"(?:(?<!\w)[\d.][\d.,_]*+(?:[eE][-+]?\d++)?|\])\s*+(?:1/|[^\W\d]|[°%‰])[^\s+,;]*+"
 )
 _OPERATOR_AND_WORD = re.compile(r"([*/])(?=\(?([^\W⁰¹²³⁴-⁹]+))")
+_BOUND = re.compile(r"\bfor\s+(\w+)\s+(?:in|from|at)\b")
 _LABEL = re.compile(r"@label\((\w+)")
 
 
@@ -53,9 +54,10 @@ class _Parser:
 
     def _end_units_at_names(self, code: str) -> str:
         """`3 kN*y` is a product if `y` can only be a name. One that is a unit too stays an error."""
+        bound = _BOUND.findall(code) if "for" in code else ()
 
         def marked(match: re.Match[str]) -> str:
-            ends_unit = match[2] in self._names and not is_unit(match[2])
+            ends_unit = (match[2] in self._names or match[2] in bound) and not is_unit(match[2])
             return {"*": "∗", "/": "∕"}[match[1]] if ends_unit else match[1]
 
         return _UNIT_AND_MORE.sub(lambda run: _OPERATOR_AND_WORD.sub(marked, run[0]), code)

@@ -1,5 +1,6 @@
 """The one declaration of an operator or a function."""
 
+import re
 from collections.abc import Callable
 from typing import Protocol, TypeAlias
 
@@ -15,6 +16,8 @@ Compute: TypeAlias = Callable[[Evaluator, Call], Value]
 MANY = 10**6
 DECLARED: dict[str, Builtin] = {}
 """The functions of the families that are imported so far; `catalogue` has them all."""
+BINDERS: dict[tuple[str, str], Builtin] = {}
+"""By name and by the word after `for x`: those that take a formula with `from a to b` or `at a`."""
 
 
 class Checker(Protocol):
@@ -48,14 +51,22 @@ def builtin(
     a word's sign is its printed name, with a subscript after `_`. A function `by_element` is printed with
     its numbers put in, and `takes` tells of its first argument: an angle is printed in degrees, a ratio
     in radians, and a function is given by its name.
+
+    A usage such as `integral(y for x from a to b)` or `derivative(y for x at a)` declares that form, whose
+    arguments are a Lambda and the limits. A function of plain arguments may have the same name.
     """
     name, is_function, parameters = usage.partition("(")
-    least, most = counts or (parameters.count(",") + 1,) * 2
+    binds = re.search(r" for \w+ (from|at) ", parameters)
+    count = (3 if binds[1] == "from" else 2) if binds else parameters.count(",") + 1
+    least, most = counts or (count, count)
     allowed = range(least, most + 1)
 
     def declare(compute: Compute) -> Builtin:
         made = Builtin(name, usage, summary, allowed, rule, special, compute, form, sign, by_element, takes)
-        if is_function:
+        if binds:
+            BINDERS[name, binds[1]] = made
+            DECLARED.setdefault(name, made)
+        elif is_function:
             DECLARED[name] = made
         return made
 

@@ -38,7 +38,7 @@ def LIST(ev: Evaluator, term: Call) -> Value:
     return np.array(np.broadcast_arrays(*items), dtype=dtype)
 
 
-def _whole_number(ev: Evaluator, value: Value, term: Term, least: int, most: int, hint: str) -> Value:
+def whole_number(ev: Evaluator, value: Value, term: Term, least: int, most: int, hint: str) -> Value:
     nearest = np.round(value)
     good = equal(value, nearest) & (nearest >= least) & (nearest <= most)
     wanted = f"a whole number from {least} to {most}"
@@ -57,7 +57,7 @@ def _linspace_type(call: Call) -> Type:
 def _linspace(ev: Evaluator, term: Call) -> Value:
     start, end, points = ev.whole(term)
     hint = "write `linspace(start, end, points)`"
-    length = int(ev.uniform(_whole_number(ev, points, term.args[2], 2, MAX_LIST_LENGTH, hint)))
+    length = int(ev.uniform(whole_number(ev, points, term.args[2], 2, MAX_LIST_LENGTH, hint)))
     ev.make_room(length)
     share = positions_up_to(length) / (length - 1)
     return ev.finite(zero_if_noise(start * (1 - share) + end * share, start * (1 - share)), term)
@@ -78,7 +78,7 @@ def INDEX(ev: Evaluator, term: Call) -> Value:
     length = len(not_empty(rows_of(owner), term.args[0]))
     hint = f"the first of the {length} elements is `[1]`"
     first, *rest = (
-        _whole_number(ev, position, arg, 1, length, hint)
+        whole_number(ev, position, arg, 1, length, hint)
         for position, arg in zip(positions, term.args[1:], strict=True)
     )
     if not rest:

@@ -3,15 +3,16 @@
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.declare import Checker, builtin
+from calcdsl.eval.builtins.declare import BINDERS, Checker, builtin
 from calcdsl.eval.builtins.operands import common, factor, need
 from calcdsl.eval.builtins.root_scan import Curve, Scan
 from calcdsl.eval.ir.statements import function_in
-from calcdsl.eval.ir.terms import Call, Term, formula_of
+from calcdsl.eval.ir.terms import Call, Lambda, Term, formula_of
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.turning import algebra
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.shapes import Pick, Value, single
+from calcdsl.syntax.lines import one_line
 
 SCANNED_INTERVALS = 32
 _MOST_HALVINGS = 200
@@ -25,7 +26,7 @@ _NARROW = "narrow the ends to the one root that is meant"
 
 def _check_root(checker: Checker, call: Call) -> Term:
     written, own = call.args[0], function_in(call.args[0])
-    if not own or len(own.syntax.parameters) != 1:
+    if not isinstance(written, Lambda) and (not own or len(own.syntax.parameters) != 1):
         hint = "define `f(x) = left - right`, then write `root_of(f, low, high)`"
         raise Problem("`root_of` takes an own function of one argument", hint, written.span)
     ends, element = common("span", [need(checker.term(end), "number", single=True) for end in call.args[1:]])
@@ -60,7 +61,7 @@ def _bisected(f: Curve, low: Value, high: Value, sign: Value, floor: Value) -> t
 def ROOT_OF(ev: Evaluator, term: Call) -> Value:
     function, start, end = ev.whole(term)
     own, type_ = function_in(term.args[0]), term.type
-    name = own.name if own else "it"
+    name = own.name if own else one_line(term.args[0].span)[:60]
 
     def blame(problem: Problem) -> Problem:
         message = f"`{name}` has a pole or a gap between these ends: {problem.message}"
@@ -135,3 +136,6 @@ def ROOT_OF(ev: Evaluator, term: Call) -> Value:
         ),
     )
     return root
+
+
+BINDERS["root_of", "from"] = ROOT_OF

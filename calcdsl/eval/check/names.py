@@ -4,8 +4,10 @@ from collections import ChainMap
 from collections.abc import Iterable
 from typing import Any, assert_never
 
-from calcdsl.diagnostics import Problem, Span, nearest, suggestion
+from calcdsl.diagnostics import Problem, Span, either, nearest, suggestion
+from calcdsl.eval.builtins.bound import EACH, RANGE
 from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS, OPERATORS, OTHER_NAMES, PREFIXES
+from calcdsl.eval.builtins.declare import BINDERS
 from calcdsl.eval.builtins.lists import INDEX, LIST
 from calcdsl.eval.check.declarations import RESERVED
 from calcdsl.eval.check.literals import name_as_unit_hint, refuse_names_in_unit, unit_of, written_literal
@@ -113,7 +115,30 @@ class Resolver:
             if node.target:
                 self.unit(node.target)
             return t.Named(node.name, self.term(node.value, False), node.target, node.span)
+        if isinstance(node, n.For):
+            return self._each(node)
         assert_never(node)
+
+    def _bound(self, node: n.For) -> Args:
+        """The formula as a Lambda, and the limits, which do not see its variable."""
+        outer, name = self._scope, node.variable
+        if name.name in RESERVED:
+            self._report(f"`{name.name}` is taken", "choose another name", name)
+        self._scope = {**outer, name.name: name}
+        formula = t.Lambda((name,), self.term(node.body, False))
+        self._scope = outer
+        return formula, *[self.term(limit, False) for limit in node.limits]
+
+    def _each(self, node: n.For) -> Term:
+        formula, items, *last = self._bound(node)
+        if node.word != "in":
+            takers = [f"`{name}`" for name, word in sorted(BINDERS) if word == node.word]
+            hint = f"a list is made with `for {node.variable.name} in …`, over a list, a table or `1..n`"
+            hint += f"; `{node.word}` goes with {either(takers)}" if takers else ""
+            self._report(f"`for {node.variable.name} {node.word} …` gives no list", hint, node)
+        elif last:
+            items = t.Call(RANGE, (items, *last), NUMBER, node.limits[0].span.to(node.limits[1].span))
+        return t.Call(EACH, (formula, items), NUMBER, node.span)
 
     def _inside(self, node: n.Expr, alone: bool = False) -> Args:
         return tuple([self.term(child, alone) for child in n.children(node)])
@@ -182,6 +207,15 @@ class Resolver:
         builtin = FUNCTIONS.get(callee.name) if isinstance(callee, n.Name) else None
         if builtin and isinstance(self.module.declared.get(builtin.name), Function):
             builtin = None
+        if builtin and arguments and isinstance(bound := arguments[0], n.For):
+            binder = BINDERS.get((builtin.name, bound.word))
+            if binder and len(arguments) == 1:
+                return t.Call(binder, self._bound(bound), NUMBER, node.span, callee.span)
+        if builtin and builtin.takes != "function" and builtin in BINDERS.values():
+            self._report(
+                f"`{builtin.name}` takes a formula with its variable", f"write `{builtin.usage}`", node
+            )
+            return t.Apply((t.Free(builtin.name, callee.span), *map(self.term, arguments)), NUMBER, node.span)
         first: Args = () if builtin else (self._callee(callee, len(arguments)),)
         if builtin and len(arguments) not in builtin.counts:
             self._wrong_count(n.Name(callee.span, builtin.name), builtin.usage, len(arguments))

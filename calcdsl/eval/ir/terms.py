@@ -21,7 +21,7 @@ from calcdsl.units.unit import ONE, Unit
 
 Args: TypeAlias = tuple["Term", ...]
 Form = typing.Literal[
-    "word", "columns", "constant", "fence", "radical", "large", "unseen", "list", "index",
+    "word", "columns", "constant", "fence", "radical", "large", "unseen", "list", "index", "each", "range",
     "plus", "minus", "times", "over", "power", "negation", "and", "or", "not", "band",
 ]  # fmt: skip
 """The ways to print a call; `render/compose/formula.py` draws each."""
@@ -276,6 +276,20 @@ def formula_of(function: Term) -> Lambda:
     formula = function.formula if isinstance(function, Instance) else function
     assert isinstance(formula, Lambda)
     return formula
+
+
+def body_of(term: Term) -> Term:
+    return term.body if isinstance(term, Lambda) else term
+
+
+def outside_formulas(term: Term) -> list[Term]:
+    """As `walk`, but not into a Lambda, whose parts have no value without its variable."""
+    found, pending = [], [term]
+    while pending:
+        found.append(term := pending.pop())
+        if not isinstance(term, Lambda):
+            pending += term.args[::-1]
+    return found
 
 
 def written_out(call: Term, arguments: Args) -> Term:

@@ -16,6 +16,7 @@ from calcdsl.render import mathtree as m
 from calcdsl.render.compose.numbers import MINUS, TIMES, measure_math, unit_math
 from calcdsl.render.compose.substitution import is_printed_bare, to_digits
 from calcdsl.render.compose.symbols import symbol_math
+from calcdsl.render.math_rewriting import on_one_level
 from calcdsl.render.mathtree import Math
 from calcdsl.units.unit import Unit
 
@@ -148,6 +149,19 @@ class Printer:
                 return m.Radical(self.math(args[0]), index), Binding.FACTOR
             case "fence" if len(args) == 1:
                 return m.Fenced(self.math(args[0]), *sign), Binding.ATOM
+            case "each":
+                return m.Fenced(
+                    row(self.math(args[0]), m.Operator("|", "relation"), self._runs(term)), "[", "]"
+                ), Binding.ATOM
+            case "range":
+                first, last = (self._inside(arg, Binding.SIGNED) for arg in args)
+                return joined((first, m.Letters("…"), last), self.separator), Binding.RELATION
+            case "large" if args[0].form == "each":
+                formula, items = args[0].args
+                if items.form != "range":
+                    return self.large(sign, self._runs(args[0]), None, formula)
+                first, last = map(self.math, items.args)
+                return self.large(sign, row(self.variable(formula), EQUALS, first), last, formula)
             case "large":
                 return row(m.Operator(sign, "large"), self._inside(args[0], Binding.FACTOR)), Binding.SIGNED
             case "not":
@@ -171,6 +185,23 @@ class Printer:
             case "word" | "columns" | "fence":
                 return self._word(term), Binding.FACTOR
         assert_never(form)
+
+    def variable(self, formula: Term) -> Math:
+        """The one that a Lambda binds."""
+        return symbol_math(t.formula_of(formula).parameters[0].name)
+
+    def large(self, sign: str, below: Math, above: Math | None, body: Term, *after: Math) -> Printed:
+        """∑, ∏ or ∫ with its limits. `after` is for an integral's dx."""
+        inner, binding = self._print(body)
+        if binding < Binding.PRODUCT and t.body_of(body).form != "large":
+            inner = m.Fenced(inner)
+        limits = on_one_level(below), on_one_level(above) if above else None
+        return row(m.Scripts(m.Operator(sign, "large"), *limits), inner, *after), Binding.SIGNED
+
+    def _runs(self, each: Term) -> Math:
+        formula, items = each.args
+        relation = EQUALS if items.form == "range" else m.Operator("∈", "relation")
+        return row(self.variable(formula), relation, self.math(items))
 
     def _literal(self, term: t.Literal) -> Printed:
         if not term.digits:

@@ -116,7 +116,11 @@ class Substitution:
     def _reduction(self, term: Term) -> Term:
         (items,) = term.args
         count = len(self.value(items))
-        if not 0 < count <= LONGEST_WRITTEN_LIST or count * items.weight > _HEAVIEST_WRITTEN_CALL:
+        if (
+            items.form == "each"
+            or not 0 < count <= LONGEST_WRITTEN_LIST
+            or count * items.weight > _HEAVIEST_WRITTEN_CALL
+        ):
             return self.leaf(term)
         parts = tuple(self.put_in(items, element) for element in range(count))
         if term.calls(MIN, MAX):

@@ -9,6 +9,7 @@ from calcdsl.render import mathtree as m
 from calcdsl.render.math_rewriting import (
     UNIT_SPACE,
     breakable_items,
+    has_limits_around,
     operator_spaces,
     row_items,
     stack_scripts,
@@ -219,8 +220,7 @@ def _scripts(base: str, scripts: m.Scripts) -> str:
     present = [script for script in (scripts.sub, scripts.sup) if script is not None]
     if not present:
         return base
-    has_limits = isinstance(scripts.base, m.Operator) and scripts.base.role == "large"
-    below, above = ("under", "over") if has_limits else ("sub", "sup")
+    below, above = ("under", "over") if has_limits_around(scripts) else ("sub", "sup")
     tag = "m" + below * (scripts.sub is not None) + above * (scripts.sup is not None)
     return f"<{tag}>{base}{''.join([_markup(script, True) for script in present])}</{tag}>"
 

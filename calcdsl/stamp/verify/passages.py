@@ -19,7 +19,7 @@ from calcdsl.stamp.verify.page_content import Painted, Run, Shape
 ASTRAY = "\uffff"
 """Stands before text that does not follow in reading order."""
 _CELL = re.compile(r"(.*)/([0-9]{1,6})")
-_FENCES = tuple("()[]{}|⌈⌉⌊⌋∑")
+_FENCES = tuple("()[]{}|⌈⌉⌊⌋∑∏∫")
 _AXIS, _BAR = 0.258, 0.068
 """In em: the height of a fraction's bar in STIX Two Math, and its thickness."""
 _LONGEST_QUOTE = 130
@@ -202,7 +202,11 @@ def _scripted(atoms: list[_Atom]) -> str:
     at = 1
     while at < len(atoms):
         atom, end = atoms[at], at + 1
-        if atom.text != ")" and (side := _side(base, atom)):
+        if side := _limit_side(base, atom):
+            while end < len(atoms) and _limit_side(base, atoms[end]) == side:
+                end += 1
+            parts.append(f"{'_^'[side > 0]}⟦{_scripted(atoms[at:end])}⟧")
+        elif atom.text != ")" and (side := _side(base, atom)):
             while end < len(atoms) and _side(base, atoms[end]) and not side < 0 < _side(base, atoms[end]):
                 end += 1
             parts.append(f"{'_^'[side > 0]}⟦{_scripted(atoms[at:end])}⟧")
@@ -214,6 +218,14 @@ def _scripted(atoms: list[_Atom]) -> str:
             base = atom
         at = end
     return "\n".join(parts)
+
+
+def _limit_side(base: _Atom, atom: _Atom) -> int:
+    """1 for a limit that stands above a ∑ or a ∏, and -1 for one below."""
+    if base.text not in ("∑", "∏") or atom.size > 0.9 * base.size:
+        return 0
+    middle = (atom.box[1] + atom.box[3]) / 2
+    return (0 < middle - base.box[3] < 1.5 * base.size) - (0 < base.box[1] - middle < 1.5 * base.size)
 
 
 def _side(base: _Atom, atom: _Atom) -> int:

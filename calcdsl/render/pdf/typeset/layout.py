@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import assert_never
 
 from calcdsl.render import mathtree as m
-from calcdsl.render.math_rewriting import UNIT_SPACE, operator_spaces, stack_scripts
+from calcdsl.render.math_rewriting import UNIT_SPACE, has_limits_around, operator_spaces, stack_scripts
 from calcdsl.render.mathtree import Math
 from calcdsl.render.pdf.typeset.boxes import (
     Box,
@@ -212,6 +212,8 @@ class Layout:
 
     def _limits(self, operator: m.Operator, scripts: m.Scripts, style: Style) -> Box:
         sign = _large(operator.text, style)
+        if not has_limits_around(scripts):
+            return self._limits_beside(sign, scripts, style)
         stack = [(0.0, sign)]
         if scripts.sub is not None:
             below = self.box(scripts.sub, style.of_script(True))
@@ -223,6 +225,19 @@ class Layout:
         return placed(
             width + operator_spaces(operator)[1], [((width - box.width) / 2, y, box) for y, box in stack]
         )
+
+    def _limits_beside(self, sign: Box, scripts: m.Scripts, style: Style) -> Box:
+        """The lower one is tucked under the slant of the sign."""
+        children = [(0.0, 0.0, sign)]
+        if scripts.sub is not None:
+            children.append(
+                (sign.width - 0.42, 0.05 - sign.depth, self.box(scripts.sub, style.of_script(True)))
+            )
+        if scripts.sup is not None:
+            children.append(
+                (sign.width + 0.04, sign.height - 0.4, self.box(scripts.sup, style.of_script(False)))
+            )
+        return placed(max(x + box.width for x, _, box in children) + 0.12, children)
 
 
 def braced(lines: Sequence[Box], scale: float) -> Box:

@@ -115,7 +115,10 @@ class Formulas:
                 return chain(maybe(symbol(node.name.name), EQUALS), value), Binding.ATOM
             case t.Apply():
                 return self._applied(node, least), Binding.ATOM
-            case t.Lambda() | t.Known() | t.Instance() | t.File():
+            case t.Lambda():
+                inside = replace(self, parts=None, local={**self.local, **dict.fromkeys(node.parameters)})
+                return inside.of(node.body, least), Binding.ATOM
+            case t.Known() | t.Instance() | t.File():
                 raise AssertionError("no formula is written so")
         assert_never(node)
 
@@ -148,9 +151,24 @@ class Formulas:
             case "list":
                 items = listed(len(args), lambda at: self.of(args[at]))
                 return either(items, self.sheet.typed_list(args)), Binding.ATOM
+            case "each":
+                return chain(
+                    sign(r"\["), self.of(args[0]), sign(r"\|"), self._runs(node), sign(r"\]")
+                ), Binding.ATOM
+            case "range":
+                return joined((self.of(args[0]), sign(r"\.\.\."), self.of(args[1])), _COMMA), Binding.ATOM
             case "word" | "columns" | "fence" | "radical" | "large" | "band":
                 return self._call(node), Binding.ATOM
         assert_never(form)
+
+    def large(self, mark: str, below: Pattern, above: Pattern | None, body: Term) -> Pattern:
+        """∑, ∏ or ∫ with its limits."""
+        upper = [_RAISED, grouped(above, True)] if above else []
+        return chain(sign(mark), sign("_"), grouped(below, True), *upper, self.of(body, Binding.PRODUCT))
+
+    def _runs(self, each: Term) -> Pattern:
+        formula, items = each.args
+        return chain(_variable(formula), sign("[=∈]"), self.of(items))
 
     def _named(self, node: Term, least: Binding) -> Pattern:
         if isinstance(node, t.Variable) and (given := self.local.get(node.parameter)):
@@ -231,6 +249,13 @@ class Formulas:
             forms.append(chain(self.of(given[0], Binding.ATOM), _RAISED, power))
         elif node.form == "fence" and len(given) == 1:
             forms.append(chain(words(mark[0]), arguments[0], words(mark[1])))
+        elif node.form == "large" and given and given[0].form == "each":
+            formula, items = given[0].args
+            if items.form == "range":
+                first = chain(_variable(formula), EQUALS, self.of(items.args[0]))
+                forms.append(self.large(mark, first, self.of(items.args[1]), formula))
+            else:
+                forms.append(self.large(mark, self._runs(given[0]), None, formula))
         elif node.form == "large" and given:
             forms.append(chain(sign(mark), self.of(given[0], Binding.PRODUCT)))
         elif node.calls(TABLE) and given and t.is_text(given[0]):
@@ -262,6 +287,10 @@ class Formulas:
                     yield chain(y0, _PLUS, difference(y1, y0), _TIMES, grouped(share))
             case "interp2", _:
                 yield parts.arithmetic(node)
+
+
+def _variable(formula: Term) -> Pattern:
+    return symbol(t.formula_of(formula).parameters[0].name)
 
 
 def _unsigned(node: Term) -> Term:

@@ -180,7 +180,7 @@ class Parts:
     _arithmetic: dict[Span | None, Pattern] = field(default_factory=dict)
 
     def _within(self, term: Term) -> Iterator[tuple[Term, Value]]:
-        for part in (part for part in term.walk() if part.type.kind != "function"):
+        for part in (part for part in t.outside_formulas(term) if part.type.kind != "function"):
             with suppress(Problem), np.errstate(all="ignore"):  # in a branch that is not taken
                 yield part, self._evaluator.value(part)
             if isinstance(part, t.Apply):
