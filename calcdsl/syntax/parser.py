@@ -14,7 +14,7 @@ from calcdsl.syntax.fragment import parse_fragment
 from calcdsl.syntax.header import read_header
 from calcdsl.syntax.lines import Chunk, Keyword, chunks, keyword_of
 from calcdsl.syntax.words import WordReader
-from calcdsl.units.registry import is_unit
+from calcdsl.units.registry import is_first_unit
 
 _UNKNOWN = re.compile(r"\w+\s*=\s*\?")
 _SEEMS_TO_DEFINE = re.compile(r"use\b.*\s(\w+)$|source\s+(\w+)|([^\W\d]\w*)", re.DOTALL)
@@ -57,7 +57,7 @@ class _Parser:
         bound = _BOUND.findall(code) if "for" in code else ()
 
         def marked(match: re.Match[str]) -> str:
-            ends_unit = (match[2] in self._names or match[2] in bound) and not is_unit(match[2])
+            ends_unit = (match[2] in self._names or match[2] in bound) and not is_first_unit(match[2])
             return {"*": "∗", "/": "∕"}[match[1]] if ends_unit else match[1]
 
         return _UNIT_AND_MORE.sub(lambda run: _OPERATOR_AND_WORD.sub(marked, run[0]), code)

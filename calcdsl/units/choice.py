@@ -15,6 +15,13 @@ _IMPLIED = {
     "hp": ("hp", "lbf", "ft"),
     "psi": ("lbf", "in"),
     "ksi": ("kip", "in"),
+    "kpsi": ("kip", "in"),
+    "Mpsi": ("kip", "in"),
+    "ksf": ("ksf", "kip", "ft"),
+    "klf": ("kip", "ft"),
+    "plf": ("lbf", "ft"),
+    "pcf": ("lbf", "ft"),
+    "pci": ("lbf", "in"),
 }
 _STRESSES = {
     ("N", "m"): "Pa",
@@ -66,6 +73,10 @@ def compose(powers: Iterable[tuple[str, Ratio]]) -> Unit:
 def fitting_unit(dimension: Dimension, blocks: frozenset[str]) -> Unit:
     if dimension == dim.PLAIN:
         return ONE
+    if dimension == dim.GAUGE:
+        return parse_unit(_smallest(blocks, dim.GAUGE, "barg"))
+    if dimension.own:
+        return compose([*dimension.own, *fitting_unit(dimension._replace(own=()), blocks).parts])
     stress = _smallest(blocks, dim.STRESS, "")
     length = _smallest(blocks, dim.LENGTH, "mm" if stress in ("MPa", "GPa") else "m", floor=9e-4)
     force = _smallest(blocks, dim.FORCE, "lbf" if length in _US_LENGTHS else "N")

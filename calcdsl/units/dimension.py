@@ -19,6 +19,12 @@ class Dimension(NamedTuple):
     temperature: Ratio = 0
     current: Ratio = 0
     amount: Ratio = 0
+    own: tuple[tuple[str, Ratio], ...] = ()
+    """Units that convert into no other, by their symbol: `#ks`, and `barg` for all gauge pressures."""
+
+    @property
+    def exponents(self) -> tuple[Ratio, ...]:
+        return *self[:6], *(power for _, power in self.own)
 
     def times(self, other: "Dimension", power: Ratio = 1) -> "Dimension":
         return _product(self, other, power)
@@ -29,12 +35,18 @@ class Dimension(NamedTuple):
     @property
     def only_time(self) -> bool:
         """True for a plain number too."""
-        return not (self.length or self.mass or self.temperature or self.current or self.amount)
+        return not (self.length or self.mass or self.temperature or self.current or self.amount or self.own)
 
 
 @lru_cache(maxsize=4096)
 def _product(one: Dimension, other: Dimension, power: Ratio) -> Dimension:
-    return Dimension(*[whole_if_possible(a + b * power) for a, b in zip(one, other, strict=True)])
+    own = dict(one.own)
+    for symbol, exponent in other.own:
+        own[symbol] = whole_if_possible(own.get(symbol, 0) + exponent * power)
+    bases = Dimension._make(
+        [*(whole_if_possible(a + b * power) for a, b in zip(one[:6], other[:6], strict=True)), ()]
+    )
+    return bases._replace(own=tuple(sorted(each for each in own.items() if each[1])))
 
 
 PLAIN = Dimension()
@@ -49,3 +61,4 @@ FORCE = Dimension(1, 1, -2)
 STRESS = Dimension(-1, 1, -2)
 TORQUE = Dimension(2, 1, -2)
 POWER = Dimension(2, 1, -3)
+GAUGE = Dimension(own=(("barg", 1),))

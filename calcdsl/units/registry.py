@@ -7,10 +7,10 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from calcdsl.diagnostics import Problem, nearest, suggestion
-from calcdsl.units.dimension import PLAIN, Dimension, Ratio, whole_if_possible
+from calcdsl.units.dimension import GAUGE, PLAIN, Dimension, Ratio, whole_if_possible
 from calcdsl.units.unit import ONE, Unit
 
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
@@ -19,13 +19,14 @@ _SPELLING = str.maketrans(
 )
 _TOKEN = re.compile(
     r"""\s*(?:
-        (?P<symbol>[%‰]|Δ°[CF]|°[CFR]?|[^\W\d_⁰¹²³⁴-⁹]+)(?P<digits>-?[1-9](?![\w.]))?
+        (?P<symbol>[%‰]|Δ°[CF]|°[CFR]?|\#?[^\W\d_⁰¹²³⁴-⁹]+|\#[€$£¥])(?P<digits>-?[1-9](?![\w.]))?
       | \^(?P<power>-?\d{1,4}(?:\.\d{1,6})?|\(-?\d{1,4}(?:/[1-9]\d{0,3}|\.\d{1,6})?\))
       | (?P<raised>⁻?[⁰¹²³⁴-⁹]{1,4})
       | (?P<mark>[*./()]|1(?!\d))
     )""",
     re.VERBOSE,
 )
+_PER_MINUTE = {"r/min": "rev/min", "ot./min": "ot/min"}
 _LONGEST = 100
 _HIGHEST_POWER = 24
 
@@ -36,26 +37,35 @@ def _data() -> dict[str, Any]:
 
 
 @cache
+def _entries() -> dict[str, Any]:
+    return {**_data()["units"], **_data()["later"]}
+
+
+@cache
 def symbols() -> dict[str, tuple[str, str]]:
     """Every symbol, with its prefix and the entry that defines it."""
     found = {}
-    for name, entry in _data()["units"].items():
+    for name, entry in _entries().items():
         for spelling in (name, *entry.get("also", "").split()):
             for prefix in ("", *entry.get("prefixes", "").split()):
                 found[prefix + spelling] = (prefix, name)
     return found
 
 
-@cache
+@lru_cache(maxsize=1024)
 def _atom(symbol: str) -> Unit:
+    if symbol[0] == "#":
+        return Unit(symbol, dimension=Dimension(own=((symbol, 1),)), parts=((symbol, 1),))
     prefix, name = symbols()[symbol]
-    entry = _data()["units"][name]
+    entry = _entries()[name]
     if "base" not in entry:
         unit = parse_unit(entry.get("of", ""))
     elif entry["base"] == "angle":
         unit = Unit(name, angle=1)
+    elif entry["base"] == "gauge":
+        unit = Unit(name, dimension=GAUGE)
     else:
-        unit = Unit(name, dimension=Dimension(**{entry["base"]: 1}))
+        unit = Unit(name, dimension=PLAIN._replace(**cast(Any, {entry["base"]: 1})))
     factor = unit.factor * Fraction(entry.get("factor", 1)) * Fraction(_data()["prefixes"].get(prefix, 1))
     return replace(
         unit,
@@ -70,6 +80,7 @@ def _atom(symbol: str) -> Unit:
 def unit_tokens(text: str) -> list[tuple[str, str]]:
     """(`symbol` | `power` | `mark`, text) for each piece of a unit, with one spelling for each."""
     plain = text.translate(_SPELLING).strip()
+    plain = _PER_MINUTE.get(plain, plain)
     tokens: list[tuple[str, str]] = []
     position = 0
     while position < len(plain):
@@ -131,7 +142,7 @@ def parse_unit(text: str) -> Unit:
     factor, dimension, turns = Fraction(1), PLAIN, False
     angle: Ratio = 0
     for symbol, power in parts:
-        if symbol not in symbols():
+        if symbol not in symbols() and symbol[0] != "#":
             raise _unknown(symbol, text)
         if not -_HIGHEST_POWER <= power <= _HIGHEST_POWER:
             raise Problem(f"the exponent in `{text}` is too large", f"the limit is {_HIGHEST_POWER}")
@@ -158,14 +169,24 @@ def is_unit(text: str) -> bool:
     return True
 
 
+def is_first_unit(text: str) -> bool:
+    """For where a text may be a unit or a name. A later unit there would change a sheet that is in use."""
+    if not is_unit(text) or text.strip() in _PER_MINUTE:
+        return False
+    return all(symbols().get(symbol, ("", ""))[1] in _data()["units"] for symbol, _ in parse_unit(text).parts)
+
+
 _MISTAKEN = {"C": "°C", "F": "°F", "sec": "s", "d": "day", "days": "day", "ton": "t", "lbs": "lbf lb"}
 # By its letters alone, `mPa` would be as near.
 _MISTAKEN |= dict.fromkeys(("Mpa", "MPA", "mpa"), "MPa")
+_COUNTED = ("ks", "pcs", "pc", "Kč", "CZK", "EUR", "USD", "GBP")
 
 
 def _unknown(symbol: str, text: str) -> Problem:
     close = _MISTAKEN[symbol].split() if symbol in _MISTAKEN else nearest(symbol, symbols())
     hint = suggestion(close, "the manual's page on units lists them all")
+    if symbol in _COUNTED:
+        close, hint = [], f"a sheet's own unit starts with `#` and stands in brackets: `[#{symbol}]`"
     whole = re.compile(rf"(?<![^\W\d]){re.escape(symbol)}(?![^\W\d⁰¹²³⁴-⁹])")
     return Problem(f"unknown unit `{symbol}`", hint, fixes=[whole.sub(each, text) for each in close])
 

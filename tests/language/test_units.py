@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sheet_helpers import ROOT, result_of
 
+from calcdsl.units.dimension import GAUGE, STRESS
 from calcdsl.units.registry import parse_unit, symbols
 
 PINT = pint.UnitRegistry()
@@ -37,6 +38,20 @@ IN_PINT = {
     "h": "hour",
     "ha": "hectare",
     "cP": "centipoise",
+    "kpsi": "kilopsi",
+    "Mpsi": "megapsi",
+    "ksf": "kip/ft**2",
+    "plf": "lbf/ft",
+    "klf": "kip/ft",
+    "pcf": "lbf/ft**3",
+    "pci": "lbf/inch**3",
+    "gpm": "gallon/minute",
+    "cfm": "ft**3/minute",
+    "var": "volt_ampere",
+    "barg": "bar",
+    "kPag": "kilopascal",
+    "MPag": "megapascal",
+    "psig": "psi",
 }
 PREFIXES = {"n": "nano", "μ": "micro", "u": "micro", "m": "milli", "c": "centi", "d": "deci", "da": "deca"}
 PREFIXES |= {"h": "hecto", "k": "kilo", "M": "mega", "G": "giga", "": ""}
@@ -53,7 +68,8 @@ def test_factor_and_dimension(symbol):
         assert ours.to_si(value) == pytest.approx(judged.magnitude, rel=1e-12, abs=0)
         assert ours.exact_si(str(value)) == pytest.approx(judged.magnitude, rel=1e-12, abs=0)
         assert ours.from_si(judged.magnitude) == pytest.approx(value, rel=1e-10)
-    assert tuple(ours.dimension) == tuple(judged.dimensionality[base] for base in BASES)
+    dimension = STRESS if ours.dimension == GAUGE else ours.dimension
+    assert dimension.exponents == tuple(judged.dimensionality[base] for base in BASES)
 
 
 def test_the_manual_lists_only_units_that_exist_and_all_of_their_kinds():

@@ -60,7 +60,7 @@ def _sum_type(call: Call) -> Type:
     one, other = (arg.type.number if is_on_a_scale(arg) else finished(arg) for arg in call.args)
     alike("add" if operator == "+" else "subtract", first, second)
     type_ = merged(one, other)._replace(constant=_constant(operator, one.constant, other.constant))
-    if type_.is_angle and {"sin", "cos", "tan"} & {
+    if type_.is_angle and {"sin", "cos", "tan", "tg", "cot", "cotg"} & {
         arg.builtin.name for arg in call.args if isinstance(arg, Call)
     }:
         type_ = algebra.as_arc(type_)
@@ -152,7 +152,10 @@ def raised(base: Term, power: Ratio) -> Number:
     if type_.zero:
         return type_._replace(zero=power > 0, constant=None)
     dimension = type_.dimension.to_the(power)
-    if any(not -_HIGHEST_POWER <= part <= _HIGHEST_POWER or part.denominator > 9999 for part in dimension):
+    if any(
+        not -_HIGHEST_POWER <= part <= _HIGHEST_POWER or part.denominator > 9999
+        for part in dimension.exponents
+    ):
         hint = "make the base a plain number by dividing it by its unit, as in `(H/(1 m))^0.12345`"
         raise Problem(f"this power of {quote(base)} has a unit that cannot be written", hint, base.span)
     turning = algebra.power(type_, power, dimension)

@@ -1,9 +1,19 @@
 """Every operator and function, by the way it is typed."""
 
-from calcdsl.eval.builtins import arithmetic, elementary, interpolation, lists, logic, lookup, roots, tables
+from calcdsl.eval.builtins import (
+    arithmetic,
+    elementary,
+    interpolation,
+    lists,
+    logic,
+    lookup,
+    pressures,
+    roots,
+    tables,
+)
 from calcdsl.eval.builtins.declare import DECLARED
 
-FAMILIES = (elementary, lists, tables, lookup, interpolation, roots)
+FAMILIES = (elementary, pressures, lists, tables, lookup, interpolation, roots)
 """Importing one declares its functions."""
 FUNCTIONS = dict(sorted(DECLARED.items()))
 CONSTANTS = {"pi": arithmetic.PI, "π": arithmetic.PI}
@@ -12,15 +22,12 @@ _ARITHMETIC = arithmetic.ADD, arithmetic.SUBTRACT, arithmetic.MULTIPLY, arithmet
 OPERATORS = {operator.name: operator for operator in (*_ARITHMETIC, logic.AND, logic.OR)}
 OTHER_NAMES = {
     "log": "ln` or `log10",
-    "tg": "tan",
     "arctan": "atan",
-    "arctg": "atan",
     "arcsin": "asin",
     "arccos": "acos",
     "average": "mean",
     "avg": "mean",
     "pow": "x^n",
-    "cot": "1/tan(x)",
-    "cotg": "1/tan(x)",
+    "sgn": "sign",
 }
 """What to write instead of a function that other languages have."""

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.arithmetic import ADD, keep_exponent, raised
-from calcdsl.eval.builtins.declare import builtin, checked_call
+from calcdsl.eval.builtins.arithmetic import ADD, POWER, keep_exponent, raised
+from calcdsl.eval.builtins.declare import DECLARED, MANY, builtin, checked_call
 from calcdsl.eval.builtins.operands import common, factor, finished, plain
-from calcdsl.eval.ir.terms import Call, Form, Takes, quote, shaped
+from calcdsl.eval.ir.terms import Call, Form, Literal, Takes, Term, quote, shaped
 from calcdsl.eval.ir.types import NUMBER, Type, describe, display_unit
 from calcdsl.eval.turning import algebra, refusals
 from calcdsl.eval.values.evaluator import Evaluator
@@ -36,7 +36,8 @@ def _of_angle(call: Call) -> Type:
 def _to_angle(call: Call) -> Type:
     (ratio,), name = call.args, call.builtin.name
     if plain(ratio, f"the argument of `{name}`").is_angle:
-        hint = f"`{name}` takes a ratio and gives an angle; did you mean `{name[1:]}`?"
+        direct = name.removeprefix("arc").removeprefix("a")
+        hint = f"`{name}` takes a ratio and gives an angle; did you mean `{direct}`?"
         raise Problem(f"{quote(ratio)} is an angle already", hint, ratio.span)
     return shaped(algebra.ANGLE, ratio)
 
@@ -52,6 +53,18 @@ def _root_of_degree(degree: int) -> Callable[[Call], Type]:
 
 def _magnitude(call: Call) -> Type:
     return shaped(factor(call.args[0])._replace(constant=None), *call.args)
+
+
+def _of_sign(call: Call) -> Type:
+    factor(call.args[0])
+    return shaped(NUMBER, *call.args)
+
+
+def _of_alike(call: Call) -> Type:
+    for arg in call.args:
+        factor(arg)
+    type_ = common(f"take `{call.builtin.name}` of", call.args)[1]
+    return shaped(type_, *call.args)
 
 
 def elementary(
@@ -84,6 +97,24 @@ def _cos(x: Value) -> Value:
     return zero_if_noise(np.cos(x), x)
 
 
+def _tan(x: Value) -> Value:
+    return _sin(x) / _cos(x)
+
+
+def _cot(x: Value) -> Value:
+    return _cos(x) / _sin(x)
+
+
+def _at_one(x: Value) -> Value:
+    """Rounding may carry a ratio just past the end of a domain, or just short of a pole."""
+    return np.where(equal(abs(x), 1.0), np.sign(x), x)
+
+
+def _remainder(x: Value, step: Value) -> Value:
+    """In floats, 0.3 falls just short of three times 0.1."""
+    return single(np.where(equal(x, np.round(x / step) * step), 0.0 * step + 0.0, np.mod(x, step)))
+
+
 def _up_to_one(inverse: np.ufunc) -> Callable[[Value], Value]:
     """Rounding may carry a sine just past 1."""
     return lambda x: inverse(np.where(equal(abs(x), 1.0), np.clip(x, -1.0, 1.0), x))
@@ -98,6 +129,9 @@ _NEGATIVE = "a root of a negative value: {x}"
 _POSITIVE = "{name} needs a positive value, but {x}"
 _RANGE = "{name} needs a value from -1 to 1, but {x}"
 _POLE = "{name} of a right angle is infinite: {x}"
+_STRAIGHT = "{name} of a zero or a straight angle is infinite: {x}"
+_FROM_ONE = "{name} needs a value of 1 or more, but {x}"
+_INSIDE = "{name} needs a value between -1 and 1, and neither of them, but {x}"
 _ORIGIN = "{name} of two zeros has no direction"
 _AN_ANGLE = "of an angle, such as 30° or 0.5 rad."
 
@@ -109,12 +143,45 @@ elementary("ln(x)", "Natural logarithm.", np.log, fault=_POSITIVE)
 elementary("log10(x)", "Decimal logarithm.", np.log10, fault=_POSITIVE, sign="log_10")
 elementary("sin(angle)", f"Sine {_AN_ANGLE}", _sin, _of_angle)
 elementary("cos(angle)", f"Cosine {_AN_ANGLE}", _cos, _of_angle)
-elementary("tan(angle)", f"Tangent {_AN_ANGLE}", lambda x: _sin(x) / _cos(x), _of_angle, _POLE)
+elementary("tan(angle)", f"Tangent {_AN_ANGLE}", _tan, _of_angle, _POLE)
 elementary("sec(angle)", "Secant of an angle: 1/cos.", lambda x: 1 / _cos(x), _of_angle, _POLE)
 elementary("asin(x)", "The angle whose sine is x.", _up_to_one(np.arcsin), _to_angle, _RANGE, sign="arcsin")
 elementary("acos(x)", "The angle whose cosine is x.", _up_to_one(np.arccos), _to_angle, _RANGE, sign="arccos")
 elementary("atan(x)", "The angle whose tangent is x.", np.arctan, _to_angle, sign="arctan")
 elementary("atan2(y, x)", "The angle of the point (x, y), in any quadrant.", _direction, _of_point, _ORIGIN)
+elementary("cot(angle)", f"Cotangent {_AN_ANGLE}", _cot, _of_angle, _STRAIGHT)
+elementary("tg(angle)", "The Czech name of `tan`.", _tan, _of_angle, _POLE)
+elementary("cotg(angle)", "The Czech name of `cot`.", _cot, _of_angle, _STRAIGHT)
+elementary("arctg(x)", "The Czech name of `atan`.", np.arctan, _to_angle)
+elementary("sinh(x)", "Hyperbolic sine.", np.sinh)
+elementary("cosh(x)", "Hyperbolic cosine.", np.cosh)
+elementary("tanh(x)", "Hyperbolic tangent.", np.tanh)
+elementary("asinh(x)", "Inverse of `sinh`.", np.arcsinh, sign="arsinh")
+elementary("acosh(x)", "Inverse of `cosh`.", lambda x: np.arccosh(_at_one(x)), fault=_FROM_ONE, sign="arcosh")
+elementary("atanh(x)", "Inverse of `tanh`.", lambda x: np.arctanh(_at_one(x)), fault=_INSIDE, sign="artanh")
+elementary("sign(x)", "The sign of a value: -1, 0 or 1.", np.sign, _of_sign, sign="sgn")
+
+
+@builtin("mod(x, step)", "What is left over whole steps; it has the step's sign.", _of_alike, by_element=True)
+def _mod(ev: Evaluator, term: Call) -> Value:
+    value, step = ev.operands(term)
+    ev.refuse(step == 0, term, lambda _: Problem("the step of `mod` is zero", "as in `mod(phi, 360°)`"))
+    return ev.finite(_remainder(value, step), term, (value, step))
+
+
+@builtin("hypot(a, b)", "The root of the sum of squares.", _of_alike, counts=(2, MANY), by_element=True)
+def HYPOT(ev: Evaluator, term: Call) -> Value:
+    operands = ev.operands(term)
+    return ev.finite(reduce(np.hypot, operands), term, operands)
+
+
+def as_root(hypot: Term) -> Term:
+    """How it is printed."""
+    nowhere = hypot.span.part(0, 0)
+    two = Literal(NUMBER, nowhere, np.float64(2), "2")
+    squares = [Call(POWER, (arg, two), NUMBER, nowhere) for arg in hypot.args]
+    total = reduce(lambda one, other: Call(ADD, (one, other), NUMBER, nowhere), squares)
+    return Call(DECLARED["sqrt"], (total,), NUMBER, nowhere)
 
 
 def _root_type(call: Call) -> Type:

@@ -14,6 +14,10 @@ from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.units.dimension import ACCELERATION, PLAIN, TEMPERATURE
 
 GRAVITY = "gravity has its unit: define `g = 9.81 m/s^2`, and multiply a mass by that"
+GAUGES = (
+    "say which pressure is meant: `overpressure(p)` loads a wall, `absolute(p, 1 atm)` counts from vacuum, "
+    "and `gauge(p_abs, 1 atm)` goes back"
+)
 SHARES = ("%", "‰", "ppm")
 _MOST_ORIGINS = 6
 
@@ -102,8 +106,10 @@ def origins(*terms: Term) -> list[tuple[Span, str]]:
 
 
 def weight_for_mass(one: Number, other: Number) -> str:
-    """The hint for two dimensions that differ by gravity; else empty."""
+    """The hint for two dimensions that differ by gravity, or by a pressure's zero; else empty."""
     ratio = one.dimension.times(other.dimension, -1)
+    if "barg" in dict(ratio.own):
+        return GAUGES
     if not one.dimension.mass or ratio not in (ACCELERATION, ACCELERATION.to_the(-1)):
         return ""
     return "`lb` is a mass; the pound of force is `lbf`" if "lb" in one.blocks | other.blocks else GRAVITY

@@ -11,7 +11,7 @@ from calcdsl.eval.ir.statements import Quantity, function_in, quantity_in
 from calcdsl.eval.ir.terms import Term, written_name, written_out
 from calcdsl.eval.ir.types import display_unit
 from calcdsl.units.dimension import LENGTH, PLAIN
-from calcdsl.units.registry import is_unit, parse_unit
+from calcdsl.units.registry import is_first_unit, parse_unit
 from calcdsl.units.unit import Unit
 from calcdsl.warning_codes import warning
 
@@ -27,7 +27,7 @@ _MOST_WORK = 600
 def _unit_in_name(name: str, term: Term) -> Unit | None:
     """`F_kN`."""
     suffix = name.rpartition("_")[2]
-    unit = parse_unit(suffix) if "_" in name and suffix.isalpha() and is_unit(suffix) else None
+    unit = parse_unit(suffix) if "_" in name and suffix.isalpha() and is_first_unit(suffix) else None
     return unit if unit and unit.dimension == term.type.number.dimension != PLAIN else None
 
 

@@ -16,7 +16,7 @@ from calcdsl.warning_codes import warning
 
 _ZEROS_OF_SCALES = ("273", "273.15", "273.16", "273.2", "459.67", "460")
 # This never grows: a sheet may have had a function of its own before calcdsl had one of that name.
-_FIRST_RELEASED = re.compile(
+FIRST_RELEASED = re.compile(
     "sqrt|cbrt|root|abs|exp|ln|log10|a?(sin|cos|tan)|sec|atan2|round|ceil|floor|min|max|sum|mean|len|count|"
     "any|all|linspace|sort|reverse|filter|first|lookup|interp2?|table|extend|root_of"
 )
@@ -80,7 +80,7 @@ def of_call(call: Call) -> Iterator[Problem]:
 
 
 def of_function(function: Function) -> Iterator[Problem]:
-    if _FIRST_RELEASED.fullmatch(function.name):
+    if FIRST_RELEASED.fullmatch(function.name):
         yield warning(
             "replaced-function", "choose another name", function.syntax.name.span, name=function.name
         )

@@ -44,7 +44,7 @@ def refuse_names_in_unit(unit: n.UnitText, names: Container[str], alone: bool) -
             or text[part.end() :].startswith("°")
         ):
             continue
-        if first and alone and is_unit(word):
+        if first and alone and (is_unit(word) or text == "r/min"):
             continue
         cut = len(text[: part.start()].rstrip("(")) - 1
         as_name = f"* {text}" if first else f"{text[:cut]} {text[cut]} {text[cut + 1 :]}"

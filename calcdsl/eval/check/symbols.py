@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.catalogue import FUNCTIONS
+from calcdsl.eval.check.lints import FIRST_RELEASED
 from calcdsl.eval.ir.statements import Function, Module, Quantity, code_of, nested, quantity_in
 from calcdsl.eval.ir.terms import Literal, Term
 from calcdsl.eval.values.evaluator import value_or_none
@@ -73,7 +73,7 @@ def _pose(named: Quantity | Function) -> str:
     is_formula = bool(_RELATION.search(symbol) or _OPERATION.search(base))
     if not is_formula and _MAYBE_OPERATION.search(base):
         others = {look_of(printed(q)).partition("_")[0] for q in named.module.quantities.values()}
-        is_formula = bool(words & others) and words <= {*others, *FUNCTIONS, "π"}
+        is_formula = bool(words & others) and all(map(FIRST_RELEASED.fullmatch, words - {*others, "π"}))
     return "symbol-like-formula" if is_formula and not _is_own_formula(named) else ""
 
 

@@ -14,7 +14,7 @@ from calcdsl.eval.ir.types import TEXT, TableOf, Text, Type, type_of_unit
 from calcdsl.files.loader import Loader
 from calcdsl.files.looks import Look
 from calcdsl.files.table_data import ColumnData, Doubt, TableData
-from calcdsl.units.registry import is_unit
+from calcdsl.units.registry import is_first_unit
 from calcdsl.units.unit import ONE, Unit
 from calcdsl.warning_codes import warning
 
@@ -76,6 +76,8 @@ class FileTable:
         rows = np.flatnonzero(np.isnan(column.numbers)).tolist()
         named = ((row, _BRACKETED.search(column.cells[row])) for row in rows)
         units = {row: unit[1] for row, unit in named if unit and _measure(unit[1])}
+        if not column.unit:  # a text may have ended in `[var]` before that was a unit
+            units = {row: unit for row, unit in units.items() if is_first_unit(heading_unit(unit)[0].text)}
         self._later_heading = min([self._later_heading, *(row for row in units if _renames(column, row))])
         odd = [row for row, unit in units.items() if unit != column.unit]
         if not column.unit and "%" in "".join(column.cells):
@@ -232,7 +234,7 @@ def load_table(loader: Loader, sheet: str, decimal_comma: bool, name: str, *part
     has_range = len(texts) > 1 or ":" in "".join(texts)
     worksheet, cells = texts[0] if len(texts) > has_range else None, texts[-1] if has_range else None
     if not any(mark in name for mark in "./\\"):
-        if data := read_bundled(loader, name, is_unit=is_unit):
+        if data := read_bundled(loader, name, is_unit=is_first_unit):
             if texts:
                 raise Problem("a bundled table is read whole", f'write `table("{name}")`')
             return FileTable(data, name, bundled=True)
@@ -243,5 +245,5 @@ def load_table(loader: Loader, sheet: str, decimal_comma: bool, name: str, *part
         )
     path = loader.resolve(sheet, name)
     options: dict[str, Any] = {"worksheet": worksheet, "cells": cells, "decimal_comma": decimal_comma}
-    data = read_table(loader.read(path), loader.display(path), is_unit=is_unit, **options)
+    data = read_table(loader.read(path), loader.display(path), is_unit=is_first_unit, **options)
     return FileTable(data, name, part=texts)

@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import assert_never
 
 from calcdsl.eval.builtins.arithmetic import MULTIPLY
+from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.tables import EXTEND, FILTER, FIRST, REVERSE, SORT, TABLE, new_columns
@@ -182,6 +183,8 @@ class Printer:
             case "index":
                 positions = joined((self._inside(arg, Binding.SUM) for arg in args[1:]), m.Letters("…"))
                 return m.Row((self._owner(args[0]), m.Fenced(positions, "[", "]"))), Binding.ATOM
+            case "word" if term.calls(HYPOT) and args[1:]:
+                return self._print(as_root(term))
             case "word" | "columns" | "fence":
                 return self._word(term), Binding.FACTOR
         assert_never(form)

@@ -95,5 +95,5 @@ def unit_math(unit: Unit, decimal: str) -> Math:
         if kind == "power":
             items[-1] = Scripts(items[-1], sup=Letters(text.replace("-", "−").replace(".", decimal)))
         else:
-            items.append(Letters(_UNIT_SIGNS.get(text, text.replace("*", "·"))))
+            items.append(Letters(_UNIT_SIGNS.get(text, text.replace("*", "·").lstrip("#"))))
     return items[0] if len(items) == 1 else Row(tuple(items))

@@ -47,7 +47,7 @@ def is_printed_bare(unit: Unit) -> bool:
 
 def coherent_unit(dimension: Dimension, system: str) -> Unit:
     mass = dimension.mass
-    rest = zip(("K", "A", "mol"), dimension[3:], strict=True)
+    rest = *zip(("K", "A", "mol"), dimension[3:6], strict=True), *dimension.own
     return compose(
         [("N", mass), (_SYSTEMS[system], dimension.length - mass), ("s", dimension.time + 2 * mass), *rest]
     )

@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import assert_never
 
 from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
+from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP2
 from calcdsl.eval.builtins.lists import MEAN
 from calcdsl.eval.builtins.tables import TABLE
@@ -258,6 +259,8 @@ class Formulas:
                 forms.append(self.large(mark, self._runs(given[0]), None, formula))
         elif node.form == "large" and given:
             forms.append(chain(sign(mark), self.of(given[0], Binding.PRODUCT)))
+        elif node.calls(HYPOT) and given:
+            forms.append(self.of(as_root(node)))
         elif node.calls(TABLE) and given and t.is_text(given[0]):
             path, *part = (str(each.value) for each in given if t.is_text(each))
             forms += [arguments[0], self.sheet.word_value(table_label(path, part))]

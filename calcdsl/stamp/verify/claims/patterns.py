@@ -17,7 +17,7 @@ from calcdsl.units.unit import ONE, Unit
 _GAP = re.compile(r"[ \n]*")
 _NUMBER = r"[ \n]*([−+]?)\n?([0-9]{1,3}(?: [0-9]{3})+|[0-9]{1,60})(?:%s([0-9]{1,60}))?(?![0-9])"
 _POWER = re.compile(r"\s*[·×]\s*10\s*\^⟦(−?\s*[0-9]{1,3})\s*⟧|e(−?[0-9]{1,3})")
-_UNIT_PART = re.compile(r"\s*(?:([%‰]|Δ?°[CFR]?|[^\W\d_]+)|\^⟦([^⟧]*)⟧|([·/()]|1(?![0-9])))")
+_UNIT_PART = re.compile(r"\s*(?:([%‰€$£¥]|Δ?°[CFR]?|[^\W\d_]+)|\^⟦([^⟧]*)⟧|([·/()]|1(?![0-9])))")
 
 
 class Text:
@@ -148,7 +148,8 @@ def units_at(text: Text, at: int, like: Unit) -> Iterator[tuple[int, Unit]]:
         yield at, ONE
     while len(spelt) < 100 and (part := _UNIT_PART.match(text.string, at)) and not (was_symbol and part[1]):
         power = "".join((part[2] or "").split()).replace(",", ".")
-        spelt, at, was_symbol = spelt + (part[1] or part[3] or f"^({power})"), part.end(), bool(part[1])
+        symbol = f"#{part[1]}" if f"#{part[1]}" in dict(like.parts) else part[1]
+        spelt, at, was_symbol = spelt + (symbol or part[3] or f"^({power})"), part.end(), bool(part[1])
         if text.any_case and spelt.casefold() == like.text.casefold():
             yield at, like
         elif is_unit(spelt) and spelt != "1" and (read := parse_unit(spelt)).dimension == like.dimension:
