@@ -15,6 +15,7 @@ THREAD_STACK_BYTES = 64 * 2**20
 """Formulas are checked by recursion, and some systems give a thread only half a megabyte."""
 MAX_SHEETS = 100
 MAX_LIST_LENGTH = 2_000_000
+MAX_MATRIX_SIDE = 1_400
 MAX_UNKNOWNS = 200
 MAX_TOLERANCES = 30
 MAX_CASES = 10_000_000

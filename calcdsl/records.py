@@ -8,18 +8,19 @@ import numpy as np
 from calcdsl.diagnostics import Diagnostic
 from calcdsl.eval.ir import statements
 from calcdsl.eval.ir.terms import Literal
-from calcdsl.eval.ir.types import display_unit
+from calcdsl.eval.ir.types import display_unit, one_unit
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.run.cases import ROW_VERDICTS
 from calcdsl.eval.run.checks import CheckOutcome
+from calcdsl.eval.values.matrices import in_units, units_of
 from calcdsl.eval.values.shapes import has_elements
-from calcdsl.units.unit import Unit
+from calcdsl.units.unit import ONE, Unit
 
 
 @dataclass(frozen=True, kw_only=True)
 class Quantity:
-    """`value`, `min` and `max` are in `unit`. Each is a float, or a list for a list; `value` and `si`
-    may also be a text or a bool."""
+    """`value`, `min` and `max` are in `unit`. Each is a float, a list for a list, or a list of rows for a
+    matrix; `value` and `si` may also be a text or a bool."""
 
     value: Any
     unit: str
@@ -29,6 +30,8 @@ class Quantity:
     description: str
     min: Any = None
     max: Any = None
+    units: Any = None
+    """Where the elements differ in dimension: the unit of each, laid out as `value` is. `unit` is empty."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +61,9 @@ def outcome_json(outcome: Outcome) -> dict[str, Any]:
         "schema": 1,
         "sheet": outcome.program.main.tree.source.name,
         "verdict": outcome.verdict,
-        "quantities": {name: _present(vars(q), "min", "max") for name, q in quantities_of(outcome).items()},
+        "quantities": {
+            name: _present(vars(q), "min", "max", "units") for name, q in quantities_of(outcome).items()
+        },
         "checks": [_check_json(check) for check in checks_of(outcome, "check")],
         "expectations": [
             {"label": e.label, "passed": e.passed, "line": e.line} for e in checks_of(outcome, "expect")
@@ -88,7 +93,7 @@ def _plain(value: Any) -> Any:
     array = np.asarray(value)
     if array.dtype == object:
         return [str(item) for item in array.ravel()] if has_elements(array) else str(array.item())
-    return array.ravel().tolist() if has_elements(array) else array.item()
+    return array[..., 0].tolist() if has_elements(array) else array.item()
 
 
 def _quantity(outcome: Outcome, quantity: statements.Quantity) -> Quantity:
@@ -102,6 +107,12 @@ def _quantity(outcome: Outcome, quantity: statements.Quantity) -> Quantity:
     if quantity.is_input and len(numbers) == len(typed):
         # The way to SI and back may change the last bit of what was typed.
         value = numbers if term.type.is_list else numbers[0]
+    units = None
+    if quantity.type.kind == "matrix":
+        value, unit = _plain(in_units(si, quantity.type)), one_unit(quantity.type) or ONE
+        if not one_unit(quantity.type):
+            texts = [[each.text for each in row] for row in units_of(si, quantity.type)]
+            units = np.reshape(texts, si.shape[:-1]).tolist()
     ends = outcome.range_of(quantity)
     low, high = (_plain(unit.from_si(end)) for end in ends) if ends else (None, None)
     return Quantity(
@@ -113,6 +124,7 @@ def _quantity(outcome: Outcome, quantity: statements.Quantity) -> Quantity:
         description=quantity.description,
         min=low,
         max=high,
+        units=units,
     )
 
 

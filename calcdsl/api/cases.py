@@ -130,9 +130,7 @@ def cases_of(
 
 
 def _shown(program: Program, names: Iterable[str] | None) -> list[Quantity]:
-    single = {
-        name: q for name, q in program.main.quantities.items() if not (q.type.is_list or q.type.columns)
-    }
+    single = {name: q for name, q in program.main.quantities.items() if not (q.type.rank or q.type.columns)}
     if names is None:
         return [quantity for quantity in single.values() if not quantity.is_input]
     names = list(dict.fromkeys([names] if isinstance(names, str) else names))

@@ -1,11 +1,13 @@
 """Values put in place of a sheet's inputs."""
 
 import unicodedata
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Source, Span, either, nearest, suggestion
+from calcdsl.eval.builtins.cells import stretched
 from calcdsl.eval.builtins.operands import need
 from calcdsl.eval.check import statements
 from calcdsl.eval.check.conversion import converted
@@ -14,7 +16,7 @@ from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.ir.statements import Module, Quantity
 from calcdsl.eval.ir.terms import Literal, Term
-from calcdsl.eval.ir.types import Type, describe
+from calcdsl.eval.ir.types import Mixed, Type, cells_of, describe
 from calcdsl.eval.settings import Settings
 from calcdsl.eval.turning import algebra, refusals
 from calcdsl.eval.values.evaluator import literal_value
@@ -59,6 +61,8 @@ def refuse_misfit(quantity: Quantity, type_: Type) -> None:
     words = f"`{quantity.name}` is {describe(quantity.type)}, and this is {describe(type_)}"
     if (type_.kind, type_.rank) != (quantity.type.kind, quantity.type.rank):
         raise Problem(words, f"the sheet has `{quantity.term.span.text[:60]}`")
+    if type_.kind == "matrix":
+        return _refuse_other_cells(quantity, type_, words)
     if given.zero and not wanted.dimension.temperature:
         return
     if given.dimension != wanted.dimension or (
@@ -69,6 +73,22 @@ def refuse_misfit(quantity: Quantity, type_: Type) -> None:
         hint = "give it in K, or type the input in °C in the sheet"
         raise Problem(f"`{quantity.name}` is in {unit}, and may be a difference of temperatures", hint)
     refusals.refuse_other_speed(given, wanted, words)
+
+
+def _refuse_other_cells(quantity: Quantity, type_: Type, words: str) -> None:
+    given, wanted = cells_of(type_), cells_of(quantity.type)
+    rows, columns = max(len(given), len(wanted)), max(len(given[0]), len(wanted[0]))
+    if any(len(cells) not in (1, rows) or len(cells[0]) not in (1, columns) for cells in (given, wanted)):
+        raise Problem("its size differs", "keep the size, or change it in the sheet itself")
+    for new, old in zip(*(chain(*stretched(cells, rows, columns)) for cells in (given, wanted)), strict=True):
+        if old.zero and not new.zero:
+            raise Problem("the sheet was checked for its bare zeros", "keep them, or change the sheet itself")
+        if not new.zero:
+            if new.dimension != old.dimension or (
+                old.dimension == PLAIN and not algebra.same_angle(new, old)
+            ):
+                raise Problem(words, f"the sheet has `{quantity.term.span.text[:60]}`")
+            refusals.refuse_other_speed(new, old, words)
 
 
 def looks_like_per_cent(quantity: Quantity, given: Type, value: Value) -> Problem | None:
@@ -121,7 +141,10 @@ def _read(quantity: Quantity, given: str) -> Setting:
     if width:
         need(term, "number", single=True)
         tolerance = statements.tolerance_of(typer, quantity.term, _written(width))
-    return Setting(given, term, literal_value(term), tolerance)
+    value = literal_value(term)
+    if isinstance(quantity.type, Mixed) and value.shape != literal_value(quantity.term).shape:
+        raise Problem("its size differs", "keep the size, or change it in the sheet itself")
+    return Setting(given, term, value, tolerance)
 
 
 def _written(node: n.Expr) -> Term:

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from calcdsl.eval.ir.terms import Literal, Term
+from calcdsl.syntax.lines import one_line
 from calcdsl.units.unit import ONE, Unit
 
 _NUMBER = r"[-+−–]?[\d.,][\d\s_.,]*(?:[eE][-+−]?\d+)?"
@@ -23,6 +24,8 @@ class Box(NamedTuple):
 
 def box_of(written: Term, decimal: str) -> Box:
     """For a literal, or a list of them."""
+    if written.form == "matrix":
+        return Box(one_line(written.span))
     if not isinstance(written, Literal):
         return _box_of_several(written.args, decimal)
     if written.type.kind == "text":

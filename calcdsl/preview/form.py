@@ -118,6 +118,8 @@ def _read(field: Field) -> None:
         return
     if quantity.type.is_list:
         text = entries.list_setting(text, unit)
+    elif quantity.type.kind == "matrix":
+        text = " ".join(text.split())
     elif quantity.type.kind == "number":
         text = entries.number_setting(text, unit)
     if field.tolerance and field.tolerance.is_edited:

@@ -72,7 +72,7 @@ def _inputs_behind(key: Term) -> Iterator[Quantity]:
             seen.add(quantity)
             if not quantity.is_input:
                 pending.append(quantity.term)
-            elif not term.type.is_list:
+            elif not term.type.rank:
                 yield quantity
         elif isinstance(term, If):
             pending += term.args[1:]

@@ -1,6 +1,6 @@
 """Equivalent forms of a math tree that can be broken into lines. The HTML and the PDF share them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from calcdsl.render import mathtree as m
@@ -87,6 +87,8 @@ def _flat_form(item: Math, fits: Fits) -> list[Math] | None:
     match item:
         case m.Linked(body):
             return [body]
+        case m.Grid():
+            return [as_lists(item)]
         case m.Fraction(numerator, denominator):
             return [_operand(numerator), _SLASH, _operand(denominator)]
         case m.Radical(body, index):
@@ -96,11 +98,21 @@ def _flat_form(item: Math, fits: Fits) -> list[Math] | None:
             return [number, m.Measure(m.Row(()), unit, tight)]
         case m.Scripts(base, sub, sup) if sup is not None and not fits(m.Scripts(m.Letters("x"), None, sup)):
             return [_operand(base if sub is None else m.Scripts(base, sub)), _CARET, m.Fenced(sup)]
+        case m.Scripts(m.Grid() as base, sub, sup):
+            return [m.Scripts(as_lists(base), sub, sup)]
         case m.Scripts(m.Linked(body), sub, sup):
             return [m.Scripts(body, sub, sup)]
         case m.Scripts(base, sub, sup) if not isinstance(base, m.Fenced | m.Letters | m.Digits | m.Operator):
             return [m.Scripts(m.Fenced(base), sub, sup)]
     return None
+
+
+def as_lists(grid: m.Grid) -> m.Fenced:
+    def listed(items: Iterable[Math]) -> m.Fenced:
+        between = m.Operator(grid.separator, "separator")
+        return m.Fenced(m.Row(tuple(part for item in items for part in (between, item))[1:]), "[", "]")
+
+    return listed(listed(row) if len(row) > 1 else row[0] for row in grid.rows)
 
 
 def _operand(math: Math) -> Math:

@@ -104,6 +104,16 @@ class Piecewise:
 
 @final
 @value_class
+class Grid:
+    """A matrix, with its square brackets. `separator` is for where it must be written as a list of rows."""
+
+    rows: tuple[tuple["Math", ...], ...]
+    separator: str = ","
+    small: bool = False
+
+
+@final
+@value_class
 class Linked:
     """A symbol that links to the anchor of its definition."""
 
@@ -113,5 +123,5 @@ class Linked:
 
 Math: TypeAlias = (
     Letters | Digits | Operator | Space | Row | Measure | Fraction | Radical | Scripts | Fenced | Piecewise
-    | Linked
+    | Grid | Linked
 )  # fmt: skip

@@ -5,7 +5,7 @@ from typing import assert_never
 from calcdsl.language import Language
 from calcdsl.render import document as d
 from calcdsl.render import mathtree as m
-from calcdsl.render.math_rewriting import breakable_items, operator_spaces, row_items
+from calcdsl.render.math_rewriting import as_lists, breakable_items, operator_spaces, row_items
 from calcdsl.render.mathtree import Math
 
 _RAISED = str.maketrans("0123456789−-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻")
@@ -72,6 +72,8 @@ def _plain(math: Math, compact: bool) -> str:
                 whole = exponent.lstrip("−-").isdecimal()
                 text += exponent.translate(_RAISED) if whole else "^" + _script(sup, "")
             return text + space
+        case m.Grid():
+            return _plain(as_lists(math), compact)
         case m.Piecewise(rows):
             cases = [
                 f"{_plain(value, compact)} {_plain(condition, compact).strip()}" for value, condition in rows

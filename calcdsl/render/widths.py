@@ -10,6 +10,7 @@ from calcdsl.render.math_rewriting import has_limits_around
 from calcdsl.render.value_class import value_class
 
 SCRIPT_SCALE = 0.72
+SMALL_GRID, GRID_GAP = 0.82, 0.9
 BOLD_SCALE = 1.1
 
 # Advances of STIX Two Text Regular. Those of the digits and of what stands between them are exact.
@@ -96,6 +97,9 @@ class _Ruler:
             return math.em
         if type(math) is m.Piecewise:
             return sum(max(map(self.width, column)) for column in zip(*math.rows, strict=True)) + 2.0
+        if type(math) is m.Grid:
+            columns = (max(map(self.width, column)) + GRID_GAP for column in zip(*math.rows, strict=True))
+            return (sum(columns) + 0.5) * (SMALL_GRID if math.small else 1)
         assert_never(math)
 
 

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from calcdsl.eval.ir.types import Type, display_unit
+from calcdsl.eval.ir.types import Type, display_unit, one_unit
+from calcdsl.eval.values.matrices import as_rows, in_units, unit_at
 from calcdsl.eval.values.noise import CONVERSION_NOISE
 from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.eval.values.tables import Row, Table
@@ -66,6 +67,8 @@ def in_words(value: Value, type_: Type, digits: int = DIGITS, around: int = 0) -
         return f'row "{row_keys(value.as_table(), type_)[0]}"'
     if isinstance(value, Table):
         return f"table of {counted(value.length, 'row')}"
+    if type_.kind == "matrix":
+        return _matrix_in_words(value, type_, digits, around)
     if type_.kind == "number":
         return measured(value, display_unit(type_), digits, around).text
     flat = np.ravel(value)
@@ -74,6 +77,20 @@ def in_words(value: Value, type_: Type, digits: int = DIGITS, around: int = 0) -
         for at in _places(len(flat), around)
     )
     return f"[{words}]" if has_elements(value) else words
+
+
+def _matrix_in_words(value: Value, type_: Type, digits: int, around: int) -> str:
+    numbers, unit = as_rows(in_units(value, type_)), one_unit(type_)
+    (height, width), lines = numbers.shape, []
+    for i in _places(height, around // max(width, 1)):
+        cells = [
+            "…"
+            if i is None or j is None
+            else with_unit(rounded(float(numbers[i, j]), digits), "" if unit else unit_at(type_, i, j).text)
+            for j in _places(width, around % max(width, 1))
+        ]
+        lines.append("…" if i is None else f"[{', '.join(cells)}]" if type_.rank == 2 else cells[0])
+    return with_unit(f"[{', '.join(lines)}]", unit.text if unit else "")
 
 
 def differing(old: Value, new: Value, noise: float = CONVERSION_NOISE) -> Value:
@@ -118,6 +135,8 @@ def range_in_words(ends: tuple[Value, Value], unit: Unit, digits: int = DIGITS) 
 def plain(value: Value) -> Any:
     """For JSON."""
     items = [None if item != item else item for item in np.ravel(value).tolist()]
+    if np.ndim(value) == 3:
+        return value[:, :, 0].tolist()
     return items if has_elements(value) else items[0]
 
 

@@ -30,9 +30,7 @@ def _results_of(outcome: Outcome, sheet: str) -> dict[str, Any]:
     results: dict[str, Any] = outcome_json(outcome) | {"sheet": sheet}
     del results["diagnostics"]
     quantities = results["quantities"]
-    long = [
-        name for name, q in quantities.items() if isinstance(q["si"], list) and len(q["si"]) > _LONGEST_LIST
-    ]
+    long = [name for name, q in quantities.items() if np.size(q["si"]) > _LONGEST_LIST]
     for name in long:
         del quantities[name]
     return results | {"omitted": long}
@@ -75,6 +73,10 @@ def _differences(old: dict[str, Any], new: dict[str, Any], outcome: Outcome) -> 
         stated = old["quantities"].get(name)
         if stated is None:
             continue
+        if quantities[name].type.kind == "matrix":
+            if not _same_matrix(stated, computed):
+                yield differs(f"`{name}`", stated["value"], computed["value"])
+            continue
         if quantities[name].type.kind != "number":
             if any(stated[key] != computed[key] for key in ("value", "si")):
                 yield differs(f"`{name}`", stated["value"], computed["value"])
@@ -113,6 +115,18 @@ def _same_measure(
         unit.to_si(np.asarray(side[key], float)) for unit, side in zip(units, (stated, computed), strict=True)
     )
     return units[0].dimension == units[1].dimension and _close(a, b, noise, floor)
+
+
+def _same_matrix(stated: dict[str, Any], computed: dict[str, Any]) -> bool:
+    units = [np.asarray(side.get("units", side["unit"])) for side in (stated, computed)]
+    read = [[parse_unit(text or "m/m") for text in each.ravel().tolist()] for each in units]
+    if [unit.dimension for unit in read[0]] != [unit.dimension for unit in read[1]]:
+        return False
+    in_si = np.asarray(stated["value"], float) * np.reshape(
+        [float(u.factor) for u in read[0]], units[0].shape
+    )
+    floor = 0.0 if computed["input"] else _RESIDUE * np.max(np.abs(computed["si"]), initial=0)
+    return all(_close(each, computed["si"], NOISE, floor) for each in (stated["si"], in_si))
 
 
 def _close(stated: Any, computed: Any, noise: float, floor: float) -> bool:

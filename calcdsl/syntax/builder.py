@@ -121,18 +121,13 @@ class Builder(Transformer[Token, Any]):
     def slice(self, parts: list[Any]) -> n.Index:
         return n.Index(parts[0].span.to(self._span(parts[4])), parts[0], parts[2], parts[3])
 
+    def element(self, parts: list[Any]) -> n.Index:
+        return self.slice(parts)._replace(is_element=True)
+
     def items(self, parts: list[Any]) -> n.Items:
         opening, items, closing, unit_token = parts
         unit = self._unit(unit_token, bare=True)
-        if unit:
-            for item in items:
-                if not isinstance(item, n.Number) or item.unit:
-                    raise Problem(
-                        "a unit after a list needs plain numbers inside it",
-                        f"write `[1, 2] {unit.text}`, or give each element its own unit",
-                        item.span,
-                    )
-            items = [item._replace(unit=unit) for item in items]
+        items = [_with_unit(item, unit) for item in items] if unit else items
         return n.Items(self._span(opening).to(unit.span if unit else self._span(closing)), tuple(items), unit)
 
     def named(self, parts: list[Any]) -> n.Named:
@@ -164,3 +159,15 @@ class Builder(Transformer[Token, Any]):
         if part.type == "TARGET":
             return self._unit(part)
         return {"NAME": self.name, "TEXT": self.text}.get(part.type, lambda _: part)([part])
+
+
+def _with_unit(item: n.Expr, unit: n.UnitText) -> n.Expr:
+    if not isinstance(item, n.Number | n.Items) or item.unit:
+        raise Problem(
+            "a unit after a list needs plain numbers inside it",
+            f"write `[1, 2] {unit.text}`, or give each element its own unit",
+            item.span,
+        )
+    if isinstance(item, n.Items):
+        item = item._replace(items=tuple(_with_unit(each, unit) for each in item.items))
+    return item._replace(unit=unit)

@@ -101,6 +101,8 @@ class Index(NamedTuple):
     first: "Expr"
     last: "Expr | None"
     """Present in a slice, which includes both ends."""
+    is_element: bool = False
+    """Of a matrix: `first` is then the row, and `last` the column."""
 
 
 class Items(NamedTuple):
@@ -152,7 +154,7 @@ def children(node: Expr) -> tuple[Expr, ...]:
 
 def is_literal(node: Expr) -> bool:
     if isinstance(node, Items):
-        return all(isinstance(item, Number | Text | Truth) for item in node.items)
+        return all(map(is_literal, node.items))
     return isinstance(node, Number | Text | Truth)
 
 

@@ -49,6 +49,11 @@ class Turning(NamedTuple):
             return "angular" if net == 1 else "doubled"
         return "count" if self.counts or self.turns or self.angle or self.pi else "unknown"
 
+    @property
+    def in_unit(self) -> tuple[Ratio, bool]:
+        """What two values must share to be shown in one unit."""
+        return self.angle, self.turns
+
     def is_angle(self, dimension: Dimension) -> bool:
         return self.angle == 1 and self.pi != -1 and dimension == PLAIN
 

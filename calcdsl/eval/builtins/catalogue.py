@@ -7,13 +7,14 @@ from calcdsl.eval.builtins import (
     lists,
     logic,
     lookup,
+    matrices,
     pressures,
     roots,
     tables,
 )
 from calcdsl.eval.builtins.declare import DECLARED
 
-FAMILIES = (elementary, pressures, lists, tables, lookup, interpolation, roots)
+FAMILIES = (matrices, elementary, pressures, lists, tables, lookup, interpolation, roots)
 """Importing one declares its functions."""
 FUNCTIONS = dict(sorted(DECLARED.items()))
 CONSTANTS = {"pi": arithmetic.PI, "π": arithmetic.PI}

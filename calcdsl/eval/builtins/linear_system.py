@@ -1,5 +1,6 @@
-"""Solves the linear equations of a `solve` block."""
+"""Solves linear equations: those of a `solve` block, and those given as a matrix."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,9 +10,10 @@ from calcdsl.eval.builtins.declare import builtin
 from calcdsl.eval.ir.terms import Builtin, Call
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import ROUNDING
-from calcdsl.eval.values.shapes import Pick, Value, single
+from calcdsl.eval.values.shapes import Value, single
 
-_WORST_CONDITION = 1e10
+WORST_CONDITION = 1e10
+_LARGEST_SMALL, _PROBES = 60, 6
 
 
 def solver(unknowns: list[str], places: list[tuple[int, int]]) -> Builtin:
@@ -37,30 +39,75 @@ def _solve(unknowns: list[str], places: list[tuple[int, int]], ev: Evaluator, te
     augmented[(abs(augmented) < ROUNDING * magnitude) | ~np.isfinite(augmented)] = 0
     matrix, right = augmented[:, :, :size], -augmented[:, :, size:]
 
-    # Newtons beside metres make a sound system look ill-conditioned until both ways are scaled.
-    scale = np.ones((len(matrix), 1, size))
-    for _ in range(12):
-        by_row = _power_of_two(np.sqrt(abs(matrix).max(axis=2, keepdims=True)))
-        by_column = _power_of_two(np.sqrt(abs(matrix).max(axis=1, keepdims=True)))
-        matrix, right, scale = matrix / by_row / by_column, right / by_row, scale / by_column
-    _, singular_values, directions = np.linalg.svd(matrix)
-    singular = singular_values[:, -1] * _WORST_CONDITION <= singular_values[:, 0]
-
-    def explain(pick: Pick) -> Problem:
-        free = [name for at, name in enumerate(unknowns) if abs(pick(directions[:, -1, at])) > 1e-6]
+    def explain(free: list[int]) -> Problem:
+        names = either([unknowns[at] for at in free], "and")
         return Problem(
-            f"the system is singular: its equations do not determine {either(free, 'and')}",
+            f"the system is singular: its equations do not determine {names}",
             "look for an equation that repeats or contradicts the others, and for a coefficient that is zero",
         )
 
-    ev.refuse(single(singular), term, explain)
-    matrix = np.where(singular[:, None, None], np.eye(size), matrix)
-    solution = np.linalg.solve(matrix, right)
-    inverse = np.linalg.inv(matrix)
-    solution += inverse @ (right - matrix @ solution)
-    noise = ROUNDING * (abs(inverse) @ (abs(matrix) @ abs(solution) + abs(right)))
-    solution[abs(solution) <= noise] = 0
-    return ev.finite((solution[:, :, 0] * scale[:, 0, :]).T, term)
+    return ev.finite(solved(ev, term, matrix, right, explain)[:, :, 0].T, term)
+
+
+def balanced(matrix: Value) -> tuple[Value, Value, Value]:
+    """Newtons beside metres make a sound system look ill-conditioned until both ways are scaled.
+
+    Takes (cases, rows, columns), and also gives what the rows and the columns were divided by.
+    """
+    sizes, rows, columns = np.abs(matrix, order="C"), 1.0, 1.0
+    for _ in range(12):
+        by_row = _power_of_two(np.sqrt(sizes.max(axis=2, keepdims=True)))
+        by_column = _power_of_two(np.sqrt(sizes.max(axis=1, keepdims=True)))
+        rows, columns = rows * by_row, columns * by_column
+        if (by_row == 1).all() and (by_column == 1).all():
+            break
+        sizes *= 1 / by_row
+        sizes *= 1 / by_column
+    return np.copysign(sizes, matrix, out=sizes), rows, columns
+
+
+def solved(
+    ev: Evaluator,
+    term: Call,
+    matrix: Value,
+    right: Value,
+    explain: Callable[[list[int]], Problem],
+    quick: bool = False,
+) -> Value:
+    """`explain` takes the unknowns that a singular matrix leaves free. `quick` spares a large matrix that is
+    plainly sound the singular values, which take many times as long as solving."""
+    (matrix, rows, columns), size = balanced(matrix), matrix.shape[1]
+    right = right / rows
+    solution = _if_plainly_sound(matrix, right) if quick and size > _LARGEST_SMALL else None
+    if solution is None:
+        _, singular_values, directions = np.linalg.svd(matrix)
+        singular = singular_values[:, -1] * WORST_CONDITION <= singular_values[:, 0]
+        ev.refuse(
+            single(singular),
+            term,
+            lambda pick: explain([at for at in range(size) if abs(pick(directions[:, -1, at])) > 1e-6]),
+        )
+        matrix = np.where(singular[:, None, None], np.eye(size), matrix)
+        solution = np.linalg.solve(matrix, right)
+        inverse = np.linalg.inv(matrix)
+        solution += inverse @ (right - matrix @ solution)
+        noise = ROUNDING * (abs(inverse) @ (abs(matrix) @ abs(solution) + abs(right)))
+        solution[abs(solution) <= noise] = 0
+    return solution / columns.swapaxes(1, 2)
+
+
+def _if_plainly_sound(matrix: Value, right: Value) -> Value | None:
+    """Solves for some irregular right sides too. Their solutions are about as long as the inverse's norm."""
+    size = matrix.shape[1]
+    probes = np.sin(np.arange(1.0, size * _PROBES + 1) ** 2).reshape(size, _PROBES)
+    try:
+        both = np.linalg.solve(
+            matrix, np.dstack([right, np.broadcast_to(probes, (len(right), size, _PROBES))])
+        )
+    except np.linalg.LinAlgError:
+        return None
+    norms = [np.sqrt(np.einsum("cij,cij->c", each, each)) for each in (matrix, both[:, :, -_PROBES:])]
+    return both[:, :, :-_PROBES] if (norms[0] * norms[1] < WORST_CONDITION / 10).all() else None
 
 
 def _power_of_two(sizes: Value) -> Value:

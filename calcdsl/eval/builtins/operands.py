@@ -1,14 +1,25 @@
 """What the rules of all families ask of their operands."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 
 from calcdsl.diagnostics import Problem, Span, either
 from calcdsl.eval.builtins.temperatures import as_temperature
 from calcdsl.eval.builtins.weights import unbalanced
 from calcdsl.eval.ir.statements import needs_of
-from calcdsl.eval.ir.terms import Args, Term, quote
-from calcdsl.eval.ir.types import KIND_NAMES, Kind, Number, RowOf, Text, Type, describe, display_unit
+from calcdsl.eval.ir.terms import Args, Known, Term, quote
+from calcdsl.eval.ir.types import (
+    KIND_NAMES,
+    Kind,
+    Number,
+    RowOf,
+    Text,
+    Type,
+    cells_of,
+    describe,
+    display_unit,
+    of_cells,
+)
 from calcdsl.eval.turning import algebra, refusals
 from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.units.dimension import ACCELERATION, PLAIN, TEMPERATURE
@@ -20,6 +31,7 @@ GAUGES = (
 )
 SHARES = ("%", "‰", "ppm")
 _MOST_ORIGINS = 6
+_ONE_ELEMENT = "take one element, as in `u[1]`", "take one element, as in `K[1, 2]`, or a row, as in `K[1]`"
 
 
 def need(term: Term, kind: Kind, single: bool = False) -> Term:
@@ -33,7 +45,9 @@ def need(term: Term, kind: Kind, single: bool = False) -> Term:
         "row": "take a cell, as in `row.name`",
         "truth": "choose with `if … then … else …`",
     }.get(type_.kind, "check the name, and what it is defined as")
-    if kind == "truth":
+    if type_.kind == "matrix":
+        hint = _ONE_ELEMENT[type_.rank > 1]
+    elif kind == "truth":
         hint = "compare it with something, as in `a <= b`"
     elif type_.kind == kind:
         hint = "take one element, as in `y[1]`, or reduce the list with `max` or `sum`"
@@ -45,6 +59,7 @@ def need(term: Term, kind: Kind, single: bool = False) -> Term:
 def a_list(term: Term) -> Type:
     if not term.type.is_list:
         hint = "a list is `[1, 2, 3] mm`, or a column such as `t.name`"
+        hint = _ONE_ELEMENT[term.type.rank > 1] if term.type.kind == "matrix" else hint
         raise Problem(f"{quote(term)} is {describe(term.type)}, but a list is needed here", hint, term.span)
     return term.type
 
@@ -180,7 +195,7 @@ def common(doing: str, terms: Sequence[Term]) -> tuple[Args, Type]:
 
     Gives them on one scale of temperature, and the type of any one element of them.
     """
-    numbers = [(finished(term), term) for term in terms if term.type.kind == "number"]
+    numbers = [(finished(term), term) for term in terms if term.type.kind in ("number", "matrix")]
     lead = next((term for number, term in numbers if algebra.says_how_it_turns(number)), None)
     lead = lead or next((term for term in terms if not term.type.number.zero), terms[0])
     for position, term in enumerate(terms):
@@ -198,6 +213,9 @@ def common(doing: str, terms: Sequence[Term]) -> tuple[Args, Type]:
 
 def named(term: Term) -> Type:
     """The type that a name for `term` has."""
+    if term.type.kind == "matrix":
+        settle = cache(lambda cell: cell if cell.zero else named(Known(cell, term.span, None)).number)
+        return of_cells([[*map(settle, row)] for row in cells_of(term.type)], term.type.rank)
     if term.type.kind != "number":
         return term.type
     type_ = finished(term)

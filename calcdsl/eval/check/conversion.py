@@ -2,19 +2,41 @@
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
+from calcdsl.eval.builtins.cells import each_cell, stand_in
 from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.operands import need, origins, weight_for_mass
 from calcdsl.eval.builtins.temperatures import as_temperature
 from calcdsl.eval.check.literals import checked_number
 from calcdsl.eval.ir.terms import Term
-from calcdsl.eval.ir.types import describe, type_of_unit
+from calcdsl.eval.ir.types import Number, cells_of, describe, one_unit, type_of_unit
 from calcdsl.eval.turning import algebra, refusals
 from calcdsl.units.dimension import TEMPERATURE
 from calcdsl.units.registry import parse_unit
 from calcdsl.units.unit import Unit
 
 
+def _converted_matrix(term: Term, unit: Unit, span: Span) -> Term:
+    """Where the dimensions are mixed, the other elements get units made of the same symbols."""
+    is_mixed = not one_unit(term.type) and any(
+        cell.dimension == unit.dimension and not cell.zero for row in cells_of(term.type) for cell in row
+    )
+
+    def shown(cell: Number) -> Number:
+        if is_mixed and cell.zero:
+            return cell
+        if is_mixed and cell.dimension != unit.dimension:
+            return cell._replace(unit=None, blocks=type_of_unit(unit).blocks)
+        result = converted(stand_in(cell, term.span), unit, span)
+        if result.args or unit.zero:
+            raise Problem(f"a matrix cannot be turned into `{unit.text}`", "convert single elements", span)
+        return result.type.number._replace(blocks=type_of_unit(unit).blocks)
+
+    return term.with_type(each_cell(term.type, shown))
+
+
 def converted(term: Term, unit: Unit, span: Span) -> Term:
+    if term.type.kind == "matrix":
+        return _converted_matrix(term, unit, span)
     type_, wanted = need(term, "number").type.number, type_of_unit(unit)
     if type_.dimension != unit.dimension and not (type_.zero and unit.dimension != TEMPERATURE):
         raise Problem(

@@ -9,6 +9,7 @@ from calcdsl.eval.builtins.bound import EACH, RANGE
 from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS, OPERATORS, OTHER_NAMES, PREFIXES
 from calcdsl.eval.builtins.declare import BINDERS
 from calcdsl.eval.builtins.lists import INDEX, LIST
+from calcdsl.eval.builtins.matrices import ELEMENT, MATRIX
 from calcdsl.eval.check.declarations import RESERVED
 from calcdsl.eval.check.literals import name_as_unit_hint, refuse_names_in_unit, unit_of, written_literal
 from calcdsl.eval.ir import terms as t
@@ -104,9 +105,15 @@ class Resolver:
         if isinstance(node, n.Choice):
             return t.If(self._inside(node), NUMBER, node.span)
         if isinstance(node, n.Index):
-            return t.Call(INDEX, self._inside(node), NUMBER, node.span)
+            return t.Call(ELEMENT if node.is_element else INDEX, self._inside(node), NUMBER, node.span)
         if isinstance(node, n.Items):
-            if not node.unit:
+            if all(isinstance(item, n.Items) for item in node.items):
+                earlier, rows = len(self.problems), self._inside(node, alone)
+                del self.problems[
+                    earlier + 1 if node.unit else len(self.problems) :
+                ]  # each row has that unit
+                return t.Call(MATRIX, rows, NUMBER, node.span)
+            if not node.unit or any(isinstance(item, n.Items) for item in node.items):
                 return t.Call(LIST, self._inside(node, alone), NUMBER, node.span)
             unit = self.unit(node.unit, alone)
             numbers = tuple(written_literal(item, unit) for item in node.items if isinstance(item, n.Number))

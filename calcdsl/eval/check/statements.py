@@ -24,7 +24,7 @@ def check_definition(typer: Typer, quantity: Quantity, syntax: n.Definition) -> 
     if quantity.is_input and isinstance(type_, Number):
         type_ = algebra.without_pi(type_)
     if typed := quantity.options.choices:
-        if not quantity.is_input or type_.is_list:
+        if not quantity.is_input or type_.rank:
             hint = "only an input that is one text or number has choices"
             raise Problem("`@choices` cannot stand here", hint, typed[0].span)
         choices = (typer.term(quantity.written[choice.span]) for choice in typed)

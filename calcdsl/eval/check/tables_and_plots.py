@@ -43,7 +43,7 @@ def check_show(typer: Typer, show: Show) -> None:
         hint = 'a figure is `> ![caption](picture.png)`, and a table `show table("data.csv")`'
         raise Problem("a text in quotes cannot be shown", hint, path.span)
     for term in terms[1:]:
-        if term.type.rank != terms[0].type.rank or term.type.columns or terms[0].type.columns:
+        if term.type.is_list != terms[0].type.is_list or term.type.columns or terms[0].type.columns:
             hint = "show one table, or several lists, or several single values; `extend` adds a column"
             raise Problem(f"{quote(term)} cannot be shown beside {quote(terms[0])}", hint, term.span)
     count = _columns(terms[0], options) if terms[0].type.columns or options.columns else len(values)
@@ -56,13 +56,13 @@ def check_cases(typer: Typer, cases: Cases) -> None:
     count = _columns(need(_at(table, statement.table), "table"), options)
     results = _all_shown(typer, cases, statement.shown)
     for result, node in zip(results, statement.shown, strict=True):
-        if result.type.is_list or result.type.columns:
+        if result.type.rank or result.type.columns:
             hint = "reduce it to one value, as with `max`"
             raise Problem(f"`{node.span.text}` is {describe(result.type)}, and fits no cell", hint, node.span)
     if not results:
         checks = (each for each in cases.module.checked(Criterion) if each.keyword == "check")
         compared = dict.fromkeys(need for check in checks for need in check.needs)
-        results = tuple(q for q in compared if q.needs and not (q.type.is_list or q.type.columns))
+        results = tuple(q for q in compared if q.needs and not (q.type.rank or q.type.columns))
     _count_texts(options.heads, count + len(results), "columns")
     cases.shown = results
 

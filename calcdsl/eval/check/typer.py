@@ -8,6 +8,7 @@ from typing import assert_never
 
 from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest, suggestion
 from calcdsl.eval.builtins.declare import checked_call
+from calcdsl.eval.builtins.matrices import call_with_matrix, either_matrix
 from calcdsl.eval.builtins.operands import common, need
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.by_hand import ByHand
@@ -17,7 +18,7 @@ from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.file_table import FileTable, load_table, usable
 from calcdsl.eval.ir.statements import Function, Module, Quantity, function_in
 from calcdsl.eval.ir.terms import Term, formula_of, quote, shaped
-from calcdsl.eval.ir.types import TRUTH, ListOf, RowOf, TableOf, Type
+from calcdsl.eval.ir.types import TRUTH, ListOf, RowOf, TableOf, Type, describe
 from calcdsl.eval.turning import lints as turning
 from calcdsl.files.loader import Loader
 from calcdsl.limits import MAX_NESTING, MAX_OPERATIONS
@@ -61,6 +62,9 @@ class Typer:
         term = self._checked(written)
         if term.weight > MAX_OPERATIONS or term.depth > 2 * MAX_NESTING:
             raise too_much_work(written.span)
+        if term.type.rank > 1 and isinstance(term.type, ListOf) and term.type.inner.kind != "number":
+            hint = "a matrix is a list of lists of numbers; write out one whose elements differ in dimension"
+            raise Problem(f"a list cannot hold {describe(term.type.inner)}", hint, written.span)
         return term
 
     def result(self, written: Term, target: n.UnitText | None, defined: Quantity | None = None) -> Term:
@@ -79,7 +83,11 @@ class Typer:
         if isinstance(term, t.Call):
             if term.builtin.special:
                 return term.builtin.special(self, term)
-            call = checked_call(term.builtin, tuple([self.term(arg) for arg in term.args]), term.span)
+            args = tuple([self.term(arg) for arg in term.args])
+            for arg in args:
+                if arg.type.kind == "matrix":
+                    return call_with_matrix(term, args)
+            call = checked_call(term.builtin, args, term.span)
             self.session.warn(lints.of_call(call))
             return call
         if isinstance(term, t.Reference):
@@ -144,6 +152,9 @@ class Typer:
                 hint = "choose between the values instead, as in `if … then a.d else b.d`"
                 raise Problem("the two tables start with different columns", hint, span)
             return t.If((condition, then, otherwise), type(then.type)(shared), span)
+        if "matrix" in (then.type.kind, otherwise.type.kind):
+            choice = written.with_args((condition, then, otherwise))
+            return choice.with_type(either_matrix(choice))
         if then.type.rank != otherwise.type.rank and not condition.type.is_list:
             raise Problem("one branch is a list and the other is not", "make both lists, or neither", span)
         branches, element = common("choose between", [then, otherwise])

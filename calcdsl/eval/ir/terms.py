@@ -22,7 +22,7 @@ from calcdsl.units.unit import ONE, Unit
 Args: TypeAlias = tuple["Term", ...]
 Form = typing.Literal[
     "word", "columns", "constant", "fence", "radical", "large", "unseen", "list", "index", "each", "range",
-    "plus", "minus", "times", "over", "power", "negation", "and", "or", "not", "band",
+    "plus", "minus", "times", "over", "power", "negation", "and", "or", "not", "band", "matrix",
 ]  # fmt: skip
 """The ways to print a call; `render/compose/formula.py` draws each."""
 Takes = typing.Literal["", "angle", "ratio", "function"]

@@ -1,5 +1,6 @@
 """What is known of a value before it is computed."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -11,7 +12,7 @@ from calcdsl.units.registry import named_dimensions
 from calcdsl.units.turning import STILL, Turning
 from calcdsl.units.unit import ONE, Unit
 
-Kind = Literal["number", "text", "truth", "table", "row", "function"]
+Kind = Literal["number", "text", "truth", "table", "row", "function", "matrix"]
 Columns: TypeAlias = tuple[tuple[str, "Type"], ...]
 
 
@@ -105,11 +106,16 @@ class RowOf(_Type):
 
 @dataclass(unsafe_hash=True)
 class ListOf(_Type):
+    """A list of lists is a matrix. That is a kind of its own and no list, so that whatever asks for
+    numbers or for a list refuses it."""
+
     inner: "Type"
-    is_list = True
 
     def __post_init__(self) -> None:
         self.kind, self.choices, self.rank = self.inner.kind, self.inner.choices, self.inner.rank + 1
+        self.is_list = self.rank == 1
+        if not self.is_list:
+            self.kind = "matrix"
 
     @property
     def element(self) -> "Type":
@@ -123,7 +129,25 @@ class ListOf(_Type):
         return ListOf(self.inner.holding(element))
 
 
-Type: TypeAlias = Number | Text | Truth | ListOf | TableOf | RowOf | ToBeCalled
+Cells: TypeAlias = tuple[tuple[Number, ...], ...]
+
+
+@dataclass(frozen=True)
+class Mixed(_Type):
+    """A matrix or a vector with a type for each element: they differ in dimension, or some are bare zeros.
+    A vector is one column. An axis with one cell may have any length."""
+
+    cells: Cells
+    rank: int
+    kind: Kind = "matrix"
+
+    @property
+    def number(self) -> Number:
+        """The first that is no bare zero."""
+        return next((cell for row in self.cells for cell in row if not cell.zero), self.cells[0][0])
+
+
+Type: TypeAlias = Number | Text | Truth | ListOf | Mixed | TableOf | RowOf | ToBeCalled
 
 NUMBER, TEXT, TRUTH, FUNCTION = Number(), Text(), Truth(), ToBeCalled()
 DEGREES = frozenset(("°C", "°F", "degC", "degF", "Δ°C", "Δ°F"))
@@ -149,6 +173,33 @@ def display_unit(type_: Type) -> Unit:
     return number.unit or number.turning.unit_for(number.dimension, number.blocks)
 
 
+def cells_of(type_: Type) -> Cells:
+    return type_.cells if isinstance(type_, Mixed) else ((type_.number,),)
+
+
+def _are_alike(cells: Iterable[Number]) -> bool:
+    return len({(cell.dimension, cell.temperature, cell.turning.in_unit) for cell in cells}) <= 1
+
+
+def of_cells(rows: Sequence[Sequence[Number]], rank: int) -> Type:
+    """A plain number, list or matrix, where nothing is lost by that."""
+    distinct = dict.fromkeys(cell for row in rows for cell in row)
+    if rank and (not _are_alike(distinct) or any(cell.zero for cell in distinct)):
+        return Mixed(tuple(map(tuple, rows)), rank)
+    type_: Type = rows[0][0]._replace(
+        blocks=frozenset().union(*(cell.blocks for cell in distinct)), bare=all(c.bare for c in distinct)
+    )
+    for _ in range(rank):
+        type_ = ListOf(type_)
+    return type_
+
+
+def one_unit(type_: Type) -> Unit | None:
+    """Of a vector or a matrix, if one unit serves all its elements."""
+    is_even = _are_alike(cell for row in cells_of(type_) for cell in row if not cell.zero)
+    return display_unit(type_.number) if is_even else None
+
+
 KIND_NAMES: dict[Kind, str] = {
     "number": "a number",
     "text": "a text",
@@ -156,6 +207,7 @@ KIND_NAMES: dict[Kind, str] = {
     "table": "a table",
     "row": "a row of a table",
     "function": "a function",
+    "matrix": "a matrix",
 }
 
 
@@ -164,6 +216,13 @@ def describe(type_: Type) -> str:
     match type_:
         case Number():
             return _describe_number(type_, display_unit(type_).text)
+        case Mixed() | ListOf(kind="matrix"):
+            shape = "a vector" if type_.rank == 1 else "a matrix"
+            return (
+                f"{shape}, each {describe(type_.number)}"
+                if one_unit(type_)
+                else f"{shape} of mixed dimensions"
+            )
         case ListOf():
             is_numeric = type_.kind == "number"
             return f"a list, each {describe(type_.inner)}" if is_numeric else f"a list of {type_.kind}s"
@@ -185,6 +244,8 @@ def _describe_number(type_: Number, unit: str) -> str:
 
 def brief(value: Any, type_: Type) -> str:
     """One element in a message."""
+    if type_.kind == "matrix":
+        return "[…]"
     if type_.kind == "text":
         return f'"{str(value)[:80]}"'
     if type_.kind == "truth":

@@ -103,7 +103,7 @@ class Follower(Evaluator):
         if isinstance(term, t.Apply):
             return operands[t.formula_of(term.args[0]).body].trails
         args = [operands[arg] for arg in term.args if arg in operands]
-        if not any(arg.trails for arg in args):
+        if not any(arg.trails for arg in args) or any(x.type.kind == "matrix" for x in (term, *term.args)):
             return {}
         if isinstance(term, t.Field):
             return _of_field(term, args[0], value)

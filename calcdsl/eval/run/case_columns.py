@@ -134,8 +134,10 @@ def _letters(text: str) -> str:
 
 def _values(quantity: Quantity, column: CaseColumn, faults: RowFaults) -> Value:
     wanted, given = quantity.type, column.type
-    if wanted.is_list:
-        raise Problem(f"`{quantity.name}` is a list", "a case sets single values")
+    if wanted.rank:
+        raise Problem(
+            f"`{quantity.name}` is a {'list' if wanted.is_list else 'matrix'}", "a case sets single values"
+        )
     if given.kind == "text" or (column.cells and wanted.kind != "number" and not given.number.unit):
         return _from_texts(quantity, column, faults)
     if revolutions := algebra.revolutions_between(given.number, wanted.number):

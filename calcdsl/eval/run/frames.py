@@ -16,6 +16,8 @@ from calcdsl.eval.values.shapes import Pick, Value
 from calcdsl.limits import MAX_STORED_ELEMENTS
 from calcdsl.syntax.lines import one_line
 
+_QUOTED = ("number", "text", "truth")
+
 
 class Frame(NamedTuple):
     values: Values
@@ -26,7 +28,7 @@ class Frame(NamedTuple):
 
 
 def _values_in_words(criterion: Criterion, values: Values, pick: Pick) -> str:
-    needs = [need for need in criterion.needs if not need.type.columns and np.size(values[need])]
+    needs = [need for need in criterion.needs if need.type.kind in _QUOTED and np.size(values[need])]
     return ", ".join(f"{need.name} = {brief(_element(values[need], pick), need.type)}" for need in needs[:4])
 
 

@@ -80,11 +80,18 @@ class _Reader:
         sides = zip(n.children(part.value), written.args, strict=True)
         first, *others = (self._checked(statement.module, *side) for side in sides)
         subject = first and quantity_in(first)
-        if not subject or subject not in self._values or subject.type.columns:
+        if (
+            not subject
+            or subject not in self._values
+            or subject.type.columns
+            or subject.type.kind == "matrix"
+        ):
             return
         try:
             with np.errstate(all="ignore"):
-                agrees = all(self._agrees(subject, side) for side in others if side)
+                agrees = all(
+                    self._agrees(subject, side) for side in others if side and side.type.kind != "matrix"
+                )
         except (Problem, KeyError):  # it has no value
             return
         if not agrees:

@@ -9,6 +9,7 @@ from typing import assert_never
 from calcdsl.language import Language
 from calcdsl.render import mathtree as m
 from calcdsl.render.document import Text
+from calcdsl.render.math_rewriting import as_lists
 from calcdsl.render.plain import plain
 from calcdsl.render.widths import SCRIPT_SCALE, text_width
 
@@ -91,6 +92,8 @@ def _math_runs(math: m.Math, level: int) -> Iterator[Run]:
                 yield from _math_runs(sup, 1)
         case m.Fenced(body, left, right):
             yield from (upright(left), *_math_runs(body, level), upright(right))
+        case m.Grid():
+            yield from _math_runs(as_lists(math), level)
         case m.Piecewise(rows):
             for position, (value, condition) in enumerate(rows):
                 yield from (upright("; " if position else "{"), *_math_runs(value, level))

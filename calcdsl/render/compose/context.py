@@ -11,6 +11,7 @@ import numpy as np
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir import types
 from calcdsl.eval.ir.file_table import FileTable
+from calcdsl.eval.ir.options import MOST_DIGITS
 from calcdsl.eval.ir.statements import Function, Module, Quantity, Statement, function_in, quantity_in
 from calcdsl.eval.ir.terms import Field, File, Term
 from calcdsl.eval.ir.types import Type, display_unit
@@ -21,6 +22,7 @@ from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
 from calcdsl.render.compose.formula import Printer
+from calcdsl.render.compose.matrices import matrix_value
 from calcdsl.render.compose.numbers import measure_math, rounded, unit_math
 from calcdsl.render.compose.outline import Outline
 from calcdsl.render.compose.substitution import LONGEST_WRITTEN_LIST, Substitution, typed_literal
@@ -135,6 +137,8 @@ class Context:
         return measure_math(digits, None, self.language) if "e" in digits else self.language.number(digits)
 
     def value_math(self, value: Value, type_: Type, digits: int) -> Math:
+        if type_.kind == "matrix":
+            return matrix_value(value, type_, digits, self.language)
         unit = display_unit(type_)
         if not has_elements(value):
             if type_.kind != "number":
@@ -155,6 +159,8 @@ class Context:
         typed = typed_literal(quantity, self.outcome.settings)
         if typed and quantity.type.kind == "number":
             return self.printer.math(typed)
+        if quantity.is_input and quantity.type.kind == "matrix":
+            return self.value_math(self.outcome.values[quantity], quantity.type, MOST_DIGITS)
         digits = quantity.options.digits or (quantity_in(quantity.term) or quantity).options.digits
         return self.value_math(self.outcome.values[quantity], quantity.type, self.digits(digits))
 

@@ -4,12 +4,13 @@ import numpy as np
 
 from calcdsl.eval.builtins.lists import LIST
 from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.matrices import MATRIX, is_algebra
 from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir import statements
 from calcdsl.eval.ir.statements import Function, Quantity, Statement, quantity_in
-from calcdsl.eval.ir.terms import Known, Reference, Term
-from calcdsl.eval.ir.types import Type, display_unit
+from calcdsl.eval.ir.terms import Known, Reference, Term, outside_formulas
+from calcdsl.eval.ir.types import Number, Type, display_unit
 from calcdsl.eval.values.shapes import Value
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.formula import EQUALS, equal, joined
@@ -53,6 +54,8 @@ def worked_out(
     """The numbers put in, where they say more than the result, and the result."""
     result = context.value_math(value, type_, digits)
     numbers = subst.put_in(term)
+    if type_.kind == "matrix" or (type_.kind == "number" and type_.rank and _has_algebra(numbers)):
+        return [*_matrices_put_in(context, subst, numbers, value, digits), result]
     if type_.kind != "number":
         return [result]
     unit = display_unit(type_)
@@ -74,9 +77,37 @@ def worked_out(
     return [*steps, result]
 
 
+def _has_algebra(term: Term) -> bool:
+    return any(map(is_algebra, outside_formulas(term)))
+
+
+def _matrices_put_in(
+    context: Context, subst: Substitution, numbers: Term, value: Value, digits: int
+) -> list[Math]:
+    # Rounded numbers never cancel to an exact zero.
+    reach = 10.0**-digits * np.where(value, abs(value), np.max(abs(value), initial=0)) / 2
+
+    def good(attempt: Term, _: int) -> bool:
+        return bool(np.all(abs(subst.value(attempt) - value) <= reach))
+
+    return [context.printer.math(subst.with_enough_digits(numbers, digits, good))] if numbers.args else []
+
+
+def _values_left_out(context: Context, term: Term) -> list[Text]:
+    """Those in a written-out matrix that is too wide to hold its numbers."""
+    matrices = (p for p in outside_formulas(context.substitution().put_in(term)) if p.calls(MATRIX))
+    named = dict.fromkeys(quantity_in(part) for matrix in matrices for part in outside_formulas(matrix))
+    values = [
+        equal(context.symbol(q, linked=True), context.value_of(q))
+        for q in named
+        if q and isinstance(q.type, Number)
+    ]
+    return [context.phrase("values_used", values=listed(values, "; "))] if values else []
+
+
 def quantity_equation(context: Context, quantity: Quantity) -> Equation:
     term, type_, value = quantity.term, quantity.type, context.outcome.values[quantity]
-    subst = context.substitution(system="units" if type_.is_list else context.main.settings.numbers)
+    subst = context.substitution(system="units" if type_.rank else context.main.settings.numbers)
     parts = [context.symbol(quantity)]
     notes = origin_notes(context, subst, term) + column_notes(context, subst, term)
     formula = context.printer.math(term)
@@ -93,6 +124,8 @@ def quantity_equation(context: Context, quantity: Quantity) -> Equation:
         notes = branch_notes(context, subst) + notes
     if type_.is_list and len(value) > LONGEST_WRITTEN_LIST:
         notes.append(context.phrase("elements", count=str(len(value))))
+    if type_.kind == "matrix":
+        notes += _values_left_out(context, term)
     notes += range_notes(context, quantity)
     return _equation(context, quantity, parts, notes)
 

@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import assert_never
 
-from calcdsl.eval.builtins.arithmetic import MULTIPLY
+from calcdsl.eval.builtins.arithmetic import MULTIPLY, NEGATE
 from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.matrices import CROSS, DOT, INVERSE, LINSOLVE, MATRIX, TRANSPOSE
 from calcdsl.eval.builtins.tables import EXTEND, FILTER, FIRST, REVERSE, SORT, TABLE, new_columns
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.statements import Function, function_in
 from calcdsl.eval.ir.terms import Args, Term, written_name
 from calcdsl.language import Language
 from calcdsl.render import mathtree as m
+from calcdsl.render.compose.matrices import grid, matrix_value
 from calcdsl.render.compose.numbers import MINUS, TIMES, measure_math, unit_math
 from calcdsl.render.compose.substitution import is_printed_bare, to_digits
 from calcdsl.render.compose.symbols import symbol_math
@@ -115,6 +117,9 @@ class Printer:
             return row(symbol_math(term.name.name), EQUALS, self.math(term.args[0])), Binding.RELATION
         if isinstance(term, t.File):
             return self.text(term.table.label), Binding.ATOM
+        if isinstance(term, t.Known) and term.type.rank and term.unit:
+            math = matrix_value(term.value, term.type, term.least_digits or _KNOWN_DIGITS, self.language)
+            return math, Binding.ATOM if isinstance(math, m.Grid) else Binding.FACTOR
         if isinstance(term, t.Known):
             return (
                 self._print(to_digits(term, _KNOWN_DIGITS)) if term.unit else (m.Letters("…"), Binding.ATOM)
@@ -181,10 +186,13 @@ class Printer:
                     return self.numbers(typed_digits(term), unit), Binding.FACTOR
                 return self.bracketed(map(self.math, args)), Binding.ATOM
             case "index":
-                positions = joined((self._inside(arg, Binding.SUM) for arg in args[1:]), m.Letters("…"))
+                between = self.separator if sign else m.Letters("…")
+                positions = joined((self._inside(arg, Binding.SUM) for arg in args[1:]), between)
                 return m.Row((self._owner(args[0]), m.Fenced(positions, "[", "]"))), Binding.ATOM
             case "word" if term.calls(HYPOT) and args[1:]:
                 return self._print(as_root(term))
+            case "matrix":
+                return self._algebra(term)
             case "word" | "columns" | "fence":
                 return self._word(term), Binding.FACTOR
         assert_never(form)
@@ -205,6 +213,30 @@ class Printer:
         formula, items = each.args
         relation = EQUALS if items.form == "range" else m.Operator("∈", "relation")
         return row(self.variable(formula), relation, self.math(items))
+
+    def _algebra(self, term: t.Call) -> Printed:
+        if term.calls(CROSS):
+            factors = (self._inside(arg, Binding.FACTOR) for arg in term.args)
+            return joined(factors, m.Operator("×", "product")), Binding.SUM
+        if term.calls(TRANSPOSE, DOT, INVERSE, LINSOLVE):
+            mark = m.Letters("T") if term.calls(TRANSPOSE, DOT) else row(MINUS, m.Digits("1"))
+            raised = m.Scripts(self._inside(term.args[0], Binding.ATOM), sup=mark)
+            if not term.args[1:]:
+                return raised, Binding.FACTOR
+            return row(raised, TIMES, self._inside(term.args[1], Binding.FACTOR)), Binding.PRODUCT
+        rows = [each.args for each in term.args] if term.calls(MATRIX) else [(arg,) for arg in term.args]
+        if len({len(each) for each in rows}) > 1:  # in a text, which is not checked
+            return self.bracketed(map(self.math, term.args)), Binding.ATOM
+        unit = common_unit(term.with_args(sum(rows, ())))
+
+        def cell(i: int, j: int) -> Math:
+            item = rows[i][j]
+            if unit and isinstance(item, t.Literal):
+                return measure_math(item.digits, None, self.language)
+            return self.math(_sign_in_front(item))
+
+        math = grid((len(rows), len(rows[0])), cell, unit, self.language, is_typed=True)
+        return math, Binding.ATOM if isinstance(math, m.Grid) else Binding.FACTOR
 
     def _literal(self, term: t.Literal) -> Printed:
         if not term.digits:
@@ -333,6 +365,16 @@ def _is_put_in_negative(term: Term, parent: Term) -> bool:
     """A negative number in the place of a symbol gets brackets even where it leads."""
     typed_here = term.span.start - parent.span.start in (0, 1) and not term.span.text[:1].isalpha()
     return isinstance(term, t.Literal) and term.digits.startswith("-") and not typed_here
+
+
+def _sign_in_front(term: Term) -> Term:
+    """In a matrix, `-6*L` goes without brackets."""
+    if term.form in ("times", "over"):
+        return term.with_args((_sign_in_front(term.args[0]), term.args[1]))
+    if isinstance(term, t.Literal) and term.digits.startswith("-"):
+        size = t.Literal(term.type, term.span, None, term.digits[1:], term.unit)
+        return t.Call(NEGATE, (size,), term.type, term.span)
+    return term
 
 
 def _starts_with_negation(term: Term) -> bool:

@@ -10,6 +10,7 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import ADD, DIVIDE, MULTIPLY, SUBTRACT
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2, bracket_in_one, brackets_in_two
 from calcdsl.eval.builtins.lists import LIST, MAX, MEAN, MIN, SUM
+from calcdsl.eval.builtins.matrices import MATRIX, is_algebra
 from calcdsl.eval.builtins.temperatures import without_scale
 from calcdsl.eval.check.literals import last_digit
 from calcdsl.eval.ir import terms as t
@@ -20,6 +21,7 @@ from calcdsl.eval.ir.types import NUMBER, display_unit
 from calcdsl.eval.overrides import Setting
 from calcdsl.eval.turning.algebra import needs_radians
 from calcdsl.eval.values.evaluator import Evaluator, Values
+from calcdsl.eval.values.matrices import from_units, in_units
 from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value, has_elements, picker, single
 from calcdsl.render.compose.numbers import rounded
@@ -30,6 +32,7 @@ from calcdsl.units.unit import Unit
 
 LONGEST_WRITTEN_LIST = 12
 _HEAVIEST_WRITTEN_CALL = 120
+_HEAVIEST_ROW, _MOST_ROWS_PUT_IN, _MOST_PUT_IN = 16, 6, 16
 _SYSTEMS = {"N-mm": "mm", "SI": "m"}
 
 
@@ -94,6 +97,10 @@ class Substitution:
     def put_in(self, term: Term, element: int | None = None, in_radians: bool = False) -> Term:
         """A list stays a symbol, unless `element` says which of its values is meant."""
         args = term.args
+        if element is None and self._system == "units" and is_algebra(term):
+            return self._algebra(term)
+        if isinstance(term, t.Apply) and term.type.kind == "matrix":
+            return term.with_args((args[0], *map(self._operand, args[1:])))
         if len(args) == 1 and term.calls(SUM, MEAN, MIN, MAX):
             return self._reduction(term)
         if term.builtin.by_element if isinstance(term, t.Call) else isinstance(term, t.Compare):
@@ -105,13 +112,33 @@ class Substitution:
             taken = bool(self.value(args[0], element))
             self.branches.append(Branch(args[0], taken, element, isinstance(args[2], t.If)))
             return self.put_in(args[1 if taken else 2], element, in_radians)
-        if term.type.kind in ("table", "row", "function") or (term.type.is_list and element is None):
+        if term.type.kind in ("table", "row", "function", "matrix") or (
+            term.type.is_list and element is None
+        ):
             return term
         if isinstance(term, t.Apply) and term.type.number.temperature != "kelvin":
             return self._written_out(term, element)
         if args and term.calls(INTERP, INTERP2) and not term.type.is_list:
             return self._interpolation(term) if term.calls(INTERP) else self._interpolation_in_two(term)
         return self.leaf(term, element, in_radians)
+
+    def _algebra(self, term: Term) -> Term:
+        if not term.calls(MATRIX):
+            return term.with_args(tuple(map(self._operand, term.args)))
+        rows = [row.with_args(tuple(map(self.put_in, row.args))) for row in term.args]
+        widths = (max(cell.weight for cell in column) for column in zip(*(r.args for r in rows), strict=True))
+        return term.with_args(tuple(rows)) if sum(widths) <= _HEAVIEST_ROW else term
+
+    def _operand(self, term: Term) -> Term:
+        """A vector or a matrix is put in if it is small."""
+        if term.type.kind not in ("number", "matrix") or not term.type.rank or is_algebra(term):
+            return self.put_in(term)
+        value = self.value(term)
+        if len(value) > _MOST_ROWS_PUT_IN or np.size(value) > _MOST_PUT_IN or term.type.number.temperature:
+            return self.put_in(term)
+        source = quantity_in(term)
+        digits = MOST_DIGITS if source and source.is_input else 0
+        return t.Known(term.type, term.span, value, display_unit(term.type.number), digits)
 
     def _reduction(self, term: Term) -> Term:
         (items,) = term.args
@@ -211,6 +238,10 @@ def _made(operator: t.Builtin, left: Term, right: Term) -> Term:
 
 def to_digits(term: Term, digits: int) -> Term:
     """`term` itself, if it has nothing to round."""
+    if isinstance(term, t.Known) and term.unit and term.type.rank:
+        digits, exact = max(digits, term.least_digits), in_units(term.value, term.type)
+        shown = np.reshape([float(rounded(each, digits)) for each in exact.ravel().tolist()], exact.shape)
+        return t.Known(term.type, term.span, from_units(shown, term.type), term.unit, digits)
     if isinstance(term, t.Known) and (unit := term.unit):
         text = rounded(unit.from_si(term.value), max(digits, term.least_digits))
         return t.Literal(term.type, term.span, np.float64(unit.to_si(float(text))), text, unit)

@@ -29,6 +29,8 @@ math .q>.u{{margin-left:{UNIT_SPACE}em}}
 math .q>.u[data-tight]{{margin-left:0}}
 math mtd{{text-align:left;text-align:-webkit-left;padding:.2em 0 .2em .15em}}
 math mtd+mtd{{padding-left:1em}}
+math .m>mtr>mtd{{text-align:center;text-align:-webkit-center;padding:.15em .45em}}
+math .s{{font-size:82%}}
 math .l{{position:relative;border-radius:.15em}}
 math .l>.a,math .l>.a>a{{position:absolute;left:0;top:0;width:100%;height:100%}}
 math .l:hover{{background:rgba(70,130,220,.16)}}
@@ -175,6 +177,12 @@ def _element(math: Math, compact: bool) -> str:
             return f"<mroot>{_markup(body, compact)}{_markup(index, True)}</mroot>"
         case m.Space(em):
             return f'<mspace width="{em:g}em"></mspace>'
+        case m.Grid(lines):
+            cells = ("".join([f"<mtd>{_markup(cell)}</mtd>" for cell in line]) for line in lines)
+            table = f'<mtable class="m" displaystyle="true"><mtr>{"</mtr><mtr>".join(cells)}</mtr></mtable>'
+            left, right = _fence("[", "prefix", 'stretchy="true"'), _fence("]", "postfix", 'stretchy="true"')
+            size = ' class="s"' * math.small
+            return f"<mrow{size}>{left}{table}{right}</mrow>"
         case m.Piecewise(rows):
             table = "".join([f"<mtr>{_cell(value)}{_cell(condition)}</mtr>" for value, condition in rows])
             return f'<mrow><mo stretchy="true">{{</mo><mtable displaystyle="true">{table}</mtable></mrow>'
@@ -195,7 +203,7 @@ def _is_tall(math: Math) -> bool:
         return _is_tall(math.base) or (math.sup is not None and _is_tall(math.sup))
     if isinstance(math, (m.Letters, m.Digits, m.Space)):
         return False
-    if isinstance(math, (m.Fraction, m.Piecewise, m.Radical)):
+    if isinstance(math, (m.Fraction, m.Piecewise, m.Radical, m.Grid)):
         return True
     assert_never(math)
 

@@ -44,7 +44,7 @@ def _html(math: Math, compact: bool) -> str | None:
         case m.Scripts(base, None, sup) if sup is not None:
             is_stacked = isinstance(base.body if isinstance(base, m.Linked) else base, m.Scripts)
             return None if is_stacked else _joined(_html(base, compact), "<sup>", _html(sup, True), "</sup>")
-        case m.Operator() | m.Scripts() | m.Fraction() | m.Radical() | m.Piecewise():
+        case m.Operator() | m.Scripts() | m.Fraction() | m.Radical() | m.Piecewise() | m.Grid():
             return None
     assert_never(math)
 

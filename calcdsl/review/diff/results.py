@@ -6,7 +6,7 @@ import numpy as np
 
 from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.terms import File
-from calcdsl.eval.ir.types import Type, display_unit
+from calcdsl.eval.ir.types import Type, display_unit, one_unit
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.eval.values.tables import Row, Table
@@ -37,11 +37,16 @@ def move(
     at, percent = largest_change(first, second)
     # 200 rpm are not to be printed as 1257 min^-1.
     shared = alike and display_unit(before).turns == display_unit(after).turns
-    digits = digits_to_tell(first, second, display_unit(after), at) if alike else DIGITS
+    digits = (
+        digits_to_tell(first, second, display_unit(after), at) if alike or after.kind == "matrix" else DIGITS
+    )
     versions = []
     for value, type_, place in ((first, after if shared else before, places[0]), (second, after, places[1])):
         unit, is_number = display_unit(type_), type_.kind == "number"
         data = {"value": plain(unit.from_si(value) if is_number else value), "unit": unit.text}
+        if type_.kind == "matrix":  # in SI, unless one unit serves all its elements
+            unit = one_unit(type_) or unit
+            data = {"value": plain(unit.from_si(value)), "unit": unit.text}
         typeset = measured(value, unit, digits, at) if is_number else None
         versions.append(
             Version(in_words(value, type_, digits, at), *place, data | {"si": plain(value)}, typeset)

@@ -19,7 +19,7 @@ from calcdsl.stamp.verify.page_content import Painted, Run, Shape
 ASTRAY = "\uffff"
 """Stands before text that does not follow in reading order."""
 _CELL = re.compile(r"(.*)/([0-9]{1,6})")
-_FENCES = tuple("()[]{}|⌈⌉⌊⌋∑∏∫")
+_FENCES = tuple("()[]{}|‖⌈⌉⌊⌋∑∏∫")
 _AXIS, _BAR = 0.258, 0.068
 """In em: the height of a fraction's bar in STIX Two Math, and its thickness."""
 _LONGEST_QUOTE = 130
@@ -187,7 +187,7 @@ def _reach(atoms: list[_Atom], at: int, step: int, bar: Box, longer: list[Box]) 
     read = ""
     while 0 <= at + step < len(atoms) and _is_at(atoms[at + step], bar, -step):
         read += atoms[at].text
-        is_closed = sum(map(read.count, "(⌈⌊")) == sum(map(read.count, ")⌉⌋")) and read.count("|") % 2 == 0
+        is_closed = sum(map(read.count, "([⌈⌊")) == sum(map(read.count, ")]⌉⌋")) and read.count("|") % 2 == 0
         first, second = (atoms[at], atoms[at + step])[::step]
         drop, goes_back = (first.y - second.y) / first.size, second.box[2] < first.box[0]
         is_next_line = is_closed and drop > 0.9 and (goes_back or first.size > max(0.95 * second.size, _TINY))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 from typing import assert_never
 
 from calcdsl.render import mathtree as m
@@ -21,6 +22,7 @@ from calcdsl.render.pdf.typeset.boxes import (
     text_box,
 )
 from calcdsl.render.pdf.typeset.glyphs import metrics
+from calcdsl.render.widths import GRID_GAP
 
 # A fraction within a fraction is larger than in TeX: it holds numbers that a checker has to read.
 DISPLAY, TEXT, SMALL, SCRIPT, TINY = range(5)
@@ -110,11 +112,29 @@ class Layout:
                     placed(column + test.width, ((0, 0, value), (column, 0, test))) for value, test in cells
                 ]
                 return braced(lines, style.scale)
+            case m.Grid():
+                return self._grid(math, style_for(max(style.level, SMALL)) if math.small else style)
             case m.Space(em):
                 return Box(em * style.scale)
             case m.Letters() | m.Digits() | m.Operator():
                 return self.box(math, style)
         assert_never(math)
+
+    def _grid(self, grid: m.Grid, style: Style) -> Box:
+        scale, cells = style.scale, [[self.box(cell, style) for cell in row] for row in grid.rows]
+        widths = [
+            max(cell.width for cell in column) + GRID_GAP * scale for column in zip(*cells, strict=True)
+        ]
+        starts = [*accumulate(widths, initial=-0.25 * scale)]
+        y, children = 0.0, []
+        for row in cells:
+            y -= max(0.78 * scale, *(cell.height for cell in row))
+            children += [(x + (w - c.width) / 2, y, c) for x, w, c in zip(starts, widths, row, strict=False)]
+            y -= max(0.25 * scale, *(cell.depth for cell in row)) + _ROW_GAP * scale
+        total = max(0.0, -y - _ROW_GAP * scale)
+        body = centred_on_axis(Box(starts[-1] - 0.25 * scale, 0.0, total, children), scale)
+        left, right = (centred_on_axis(grown(end, round(total, 2), scale), scale) for end in "[]")
+        return side_by_side((left, body, right))
 
     def _fraction(self, fraction: m.Fraction, style: Style) -> Box:
         constants, scale = self._constants, style.scale

@@ -13,6 +13,7 @@ from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
 from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP2
 from calcdsl.eval.builtins.lists import MEAN
+from calcdsl.eval.builtins.matrices import CROSS, DOT, INVERSE, LINSOLVE, MATRIX, TRANSPOSE
 from calcdsl.eval.builtins.tables import TABLE
 from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir import terms as t
@@ -21,7 +22,9 @@ from calcdsl.eval.ir.statements import function_in, quantity_in
 from calcdsl.eval.ir.terms import Term
 from calcdsl.eval.ir.types import NUMBER
 from calcdsl.stamp.format import FUNCTION_SPELLINGS
+from calcdsl.stamp.verify.claims.matrices import grid
 from calcdsl.stamp.verify.claims.patterns import (
+    Amount,
     Pattern,
     Text,
     chain,
@@ -30,10 +33,12 @@ from calcdsl.stamp.verify.claims.patterns import (
     joined,
     listed,
     maybe,
+    measure,
     repeated,
     sign,
     words,
 )
+from calcdsl.stamp.verify.claims.patterns import unit as unit_pattern
 from calcdsl.stamp.verify.claims.recomputed import Parts, Recomputed, symbol
 from calcdsl.syntax import nodes as n
 from calcdsl.units.dimension import RATE
@@ -80,7 +85,7 @@ class Formulas:
             if self.parts and not isinstance(node, t.Literal | t.Compare):
                 ends |= self._number(self.parts.value_at(node), least)(text, places)
             may_stay = (
-                node.at or node.form == "index"
+                node.at or node.form in ("index", "matrix")
                 if isinstance(node, t.Call)
                 else isinstance(node, t.Apply | t.If)
             )
@@ -91,8 +96,8 @@ class Formulas:
         return chain(follow)
 
     def _number(self, number: Pattern, least: Binding) -> Pattern:
-        """Under an exponent, only plain digits need no brackets."""
-        plain = chain(sign(r"(?=[0-9][0-9 .,]*\s*\^)"), number)
+        """Under an exponent, only plain digits and a matrix need no brackets."""
+        plain = chain(sign(r"(?=([0-9][0-9 .,]*|\[[^\[\]]*\])\s*\^)"), number)
         return either(plain, grouped(number, True)) if least == Binding.ATOM else grouped(number)
 
     def _read(self, node: Term, least: Binding) -> tuple[Pattern, Binding]:
@@ -147,7 +152,7 @@ class Formulas:
                 binding = Binding.AND if form == "and" else Binding.OR
                 return joined((self.of(arg, binding) for arg in args), self.sheet.word(form)), binding
             case "index":
-                ends = joined(map(self.of, args[1:]), sign(r"\.\.\.?"))
+                ends = joined(map(self.of, args[1:]), _COMMA if node.builtin.sign else sign(r"\.\.\.?"))
                 return chain(self.of(args[0], Binding.FACTOR), sign(r"\["), ends, sign(r"\]")), Binding.ATOM
             case "list":
                 items = listed(len(args), lambda at: self.of(args[at]))
@@ -158,6 +163,8 @@ class Formulas:
                 ), Binding.ATOM
             case "range":
                 return joined((self.of(args[0]), sign(r"\.\.\."), self.of(args[1])), _COMMA), Binding.ATOM
+            case "matrix":
+                return self._algebra(node)
             case "word" | "columns" | "fence" | "radical" | "large" | "band":
                 return self._call(node), Binding.ATOM
         assert_never(form)
@@ -170,6 +177,32 @@ class Formulas:
     def _runs(self, each: Term) -> Pattern:
         formula, items = each.args
         return chain(_variable(formula), sign("[=∈]"), self.of(items))
+
+    def _algebra(self, node: t.Call) -> tuple[Pattern, Binding]:
+        if node.at and len(node.args) not in node.builtin.counts:  # in a text
+            return self._call(node), Binding.ATOM
+        if node.calls(CROSS):
+            return joined((self.of(arg, Binding.FACTOR) for arg in node.args), sign("×")), Binding.SUM
+        if node.calls(TRANSPOSE, DOT, INVERSE, LINSOLVE):
+            mark = grouped(sign("T" if node.calls(TRANSPOSE, DOT) else r"−\s*1"), True)
+            right = [chain(sign("·"), self.of(arg, Binding.FACTOR)) for arg in node.args[1:]]
+            raised = chain(self.of(node.args[0], Binding.ATOM), _RAISED, mark, *right)
+            return raised, Binding.PRODUCT if right else Binding.FACTOR
+        rows = [row.args for row in node.args] if node.calls(MATRIX) else [(arg,) for arg in node.args]
+        if len({len(row) for row in rows}) > 1:
+            return listed(len(rows), lambda at: self.of(node.args[at])), Binding.ATOM
+        forms = [grid(len(rows), len(rows[0]), lambda i, j: self.of(rows[i][j]))]
+        typed = [[cell for cell in row if isinstance(cell, t.Literal) and cell.digits] for row in rows]
+        units = {cell.unit for row in typed for cell in row}
+        if len(units) == 1 and sum(map(len, typed)) == sum(map(len, rows)):
+            (unit,) = units
+            bare = grid(
+                len(rows),
+                len(rows[0]),
+                lambda i, j: measure(Amount(unit.to_si(float(typed[i][j].digits)), unit), unit),
+            )
+            forms.append(chain(bare, unit_pattern(unit)))
+        return either(*forms), Binding.ATOM
 
     def _named(self, node: Term, least: Binding) -> Pattern:
         if isinstance(node, t.Variable) and (given := self.local.get(node.parameter)):
@@ -249,7 +282,9 @@ class Formulas:
             power = grouped(chain(sign("1"), _OVER, grouped(degree)), True)
             forms.append(chain(self.of(given[0], Binding.ATOM), _RAISED, power))
         elif node.form == "fence" and len(given) == 1:
-            forms.append(chain(words(mark[0]), arguments[0], words(mark[1])))
+            # Each piece of a tall ‖ reads as one.
+            ends = [repeated(sign(end)) if end == "‖" else words(end) for end in mark]
+            forms.append(chain(ends[0], arguments[0], ends[1]))
         elif node.form == "large" and given and given[0].form == "each":
             formula, items = given[0].args
             if items.form == "range":

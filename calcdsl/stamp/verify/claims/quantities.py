@@ -10,7 +10,7 @@ from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.terms import Field, File, Reference
-from calcdsl.eval.ir.types import Type, brief, display_unit
+from calcdsl.eval.ir.types import Number, Type, brief, display_unit
 from calcdsl.eval.values.shapes import Value
 from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
 from calcdsl.stamp.verify.claims.patterns import (
@@ -98,7 +98,7 @@ def row_claim(sheet: Recomputed, quantity: Quantity, digits: int | None = None, 
             extras.append(chain(_WORDS, typed, sign(r"\)")))
         else:
             forms.append([cell(name), cell(chain(typed, more))])
-    is_single = not (type_.is_list or type_.columns)
+    is_single = not (type_.rank or type_.columns)
     what = f"`{quantity.name}`" + (f", which is {brief(value, type_)}" if is_single else "")
     forms = [[*own, *form] for form in forms]
     return Claim(
@@ -139,6 +139,10 @@ def _notes(sheet: Recomputed, quantity: Quantity) -> Iterator[Pattern]:
     yield from range_of(sheet, quantity)
     if quantity.type.is_list:
         yield sheet.count(len(sheet.outcome.values[quantity]))
+    for need in quantity.needs if quantity.type.kind == "matrix" else ():
+        if isinstance(need.type, Number):
+            value = sheet.value(sheet.outcome.values[need], need.type, need.options.digits)
+            yield chain(sheet.symbol(need), EQUALS, value)
     for origin in (quantity, *(need for need in quantity.needs if need.type.kind == "row")):
         yield from sheet.parts(origin).quotations()
         for column, value, type_ in sheet.cells(origin):

@@ -31,6 +31,7 @@ from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
 from calcdsl.stamp.format import DECISIVE_WORDS, VERDICT_KEYS
 from calcdsl.stamp.results import NOISE, SEARCHED, residues
+from calcdsl.stamp.verify.claims.matrices import matrix_value
 from calcdsl.stamp.verify.claims.patterns import (
     Amount,
     Pattern,
@@ -109,6 +110,8 @@ class Recomputed:
             return either(*typed, self.value(table.column(name)[0, 0], key_type))
         if type_.kind == "table" or value is None:
             return either()
+        if type_.kind == "matrix":
+            return matrix_value(value, type_, self.amount(0.0, type_, digits).digits)
         if type_.kind != "number":
             items = np.ravel(value)
             return (
@@ -117,6 +120,8 @@ class Recomputed:
                 else self.word_value(value)
             )
         amount = self.amount(value, type_, digits)
+        if put_in and np.ndim(value) == 2 and type_.is_list:
+            return either(measures(amount), matrix_value(value, type_, amount.digits))
         return (
             measures(amount)
             if np.ndim(value)
