@@ -164,6 +164,8 @@ def _operand(analysis: Analysis, cursor: Cursor, start: int, end: int) -> Term |
     """A parameter stands for what the function's first call passes."""
     node = expression_of(analysis.main, cursor.before[start:end].replace("\n", " "))
     function, parameters = cursor.function or ("", [])
+    if node and (items := cursor.variables.get(node.span.text)):
+        node = expression_of(analysis.main, items)
     if node and node.span.text in parameters:
         return argument_for(analysis.main, function, parameters.index(node.span.text))
     return node
@@ -193,14 +195,19 @@ def _unit_or_member(analysis: Analysis, cursor: Cursor) -> Choice | None:
 
 def _keywords(cursor: Cursor) -> list[Offer]:
     choice = ("then", "else") if re.search(r"\bif\b", cursor.code) else ()
-    return offers.words((*_CLAUSES.get(keyword_of(cursor.code), ()), *choice, "and", "or"))
+    if re.search(rf"\bfor\s+{NAME}\s+\w*\Z", cursor.code):
+        return offers.words(("in", "from", "at"))
+    bound = ("to",) if re.search(r"\bfor\s+\w+\s+from\b[^()]*\Z", cursor.code) else ("for",)
+    clauses = bound if open_bracket(cursor.code) else ()
+    return offers.words((*_CLAUSES.get(keyword_of(cursor.code), ()), *choice, "and", "or", *clauses))
 
 
 def _operands(analysis: Analysis, cursor: Cursor) -> list[Offer]:
     parameters = cursor.function[1] if cursor.function else []
     defined = re.match(rf"({NAME})\s*(?:\([^()]*\)\s*)?=(?!=)", cursor.code)
-    hidden = {*parameters, defined[1] if defined else ""}
+    hidden = {*parameters, *cursor.variables, defined[1] if defined else ""}
     return [
+        *(Offer(name, Kind.Variable, "a variable of this formula") for name in cursor.variables),
         *(Offer(name, Kind.Variable, "a parameter") for name in parameters),
         *(offer for offer in offers.names(analysis.main) if offer.label not in hidden),
         *offers.builtins(analysis.main),
@@ -242,6 +249,8 @@ def _in_code(analysis: Analysis, cursor: Cursor) -> Choice:
         return Choice(offers.words(["as"] if re.fullmatch(r'use\s*"_*"\s*', code) else ()), typed)
     if choice := _unit_or_member(analysis, cursor):
         return choice
+    if re.search(rf"[\w)\]]\s+for\s+(?:{NAME}\s+(in|at)\s+)?\Z", code):
+        return Choice(() if code.rstrip().endswith("for") else _operands(analysis, cursor), typed)
     follows_operand = re.search(
         r"(?:[)\]\"°%]|\b(?!(?:if|then|else|and|or|not|against|from|to|show)\s)\w+)\s+\Z", code
     )

@@ -14,6 +14,10 @@ _HEADER_SO_FAR = re.compile(
 _OPEN_TEXT = re.compile(r'(?:[^"]|"_*")*+"(_*)')
 _FUNCTION_HEAD = re.compile(rf"({NAME})\s*\(([\w\s,;]*)\)\s*=(?!=)")
 
+_BOUND = re.compile(
+    rf"\bfor\s+({NAME})\s+(?:in\s+([\w.]+)|in\b|from\b|at\b)|\bagainst\s+({NAME})\s[^\"]*?\bfrom\b"
+)
+
 
 class Cursor(NamedTuple):
     place: Literal["header", "words", "text", "code", "comment"]
@@ -29,6 +33,17 @@ class Cursor(NamedTuple):
         """The name and the parameters of the function that is being defined."""
         head = _FUNCTION_HEAD.match(self.code)
         return (head[1], re.findall(NAME, head[2])) if head else None
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """Those that a `for` binds around the cursor, each with what it runs over, if that is a name."""
+        code, at = self.code + clean_line(self.after)[0], len(self.code)
+        found = {}
+        for match in _BOUND.finditer(code):
+            start = (open_bracket(code[: match.start()]) or (-1,))[0]
+            if start < at < match.start() + 1:
+                found[match[1] or match[3]] = match[2] or ""
+        return found
 
 
 def cursor_at(source: Source, offset: int) -> Cursor:

@@ -8,11 +8,11 @@ from lsprotocol import types as lsp
 from calcdsl.diagnostics import Span
 from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS
 from calcdsl.eval.ir.statements import Criterion, Function, Module, Quantity, Use, code_of
-from calcdsl.eval.ir.terms import Field, Term, Variable
+from calcdsl.eval.ir.terms import Field, Term, Variable, formula_of
 from calcdsl.eval.ir.types import NUMBER, Type, describe
 from calcdsl.lsp.one_line import OneLine
 from calcdsl.lsp.probing import argument_for, term_of, unit_kind, value_of
-from calcdsl.lsp.symbols import Occurrence
+from calcdsl.lsp.symbols import Occurrence, terms_in
 from calcdsl.lsp.workspace import Analysis
 from calcdsl.plain_text import abridged
 from calcdsl.syntax import nodes as n
@@ -62,13 +62,31 @@ def _short(text: str) -> str:
 def owner_of(module: Module, occurrence: Occurrence) -> Term | None:
     """A column's table; for a parameter, what the function's first call passes."""
     owner, function = occurrence.owner, occurrence.function
-    if isinstance(owner, Variable) and function:
+    if isinstance(owner, Variable) and (items := _items_of(module, owner.parameter)):
+        return owner_of(module, occurrence._replace(owner=items))
+    if isinstance(owner, Variable) and function and owner.parameter in function.syntax.parameters:
         return argument_for(module, function.name, function.syntax.parameters.index(owner.parameter))
     return owner
 
 
+def _items_of(module: Module, variable: n.Name) -> Term | None:
+    """What a bound variable runs over."""
+    for term in terms_in(module.body):
+        if term.form in ("each", "steps"):
+            formula, items = term.args if term.form == "each" else (term.args[-1], term.args[0])
+            if formula_of(formula).parameters[0] == variable:
+                return items
+    return None
+
+
+def _variable(module: Module, name: n.Name) -> Card:
+    items = _items_of(module, name)
+    code = (f"for {name.name} in {short_line(items.span)}",) if items else ()
+    return Card("A variable of this formula alone", code)
+
+
 def _card(analysis: Analysis, occurrence: Occurrence) -> Card | None:
-    kind, name, module, scope = occurrence.symbol
+    kind, name, module, scope, bound_at = occurrence.symbol
     match kind:
         case "name":
             assert module
@@ -80,6 +98,8 @@ def _card(analysis: Analysis, occurrence: Occurrence) -> Card | None:
                 return _criterion(analysis, statement)
             return Card(statement.description, notes=(f"Line {statement.span.line}",))
         case "parameter":
+            if module and bound_at:
+                return _variable(module, n.Name(bound_at, name))
             return Card(f"A parameter of {scope.name}", (scope.signature,)) if scope else None
         case "builtin":
             return Card(FUNCTIONS[name].summary, (FUNCTIONS[name].usage,))

@@ -7,7 +7,7 @@ from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.ir.program import ancestors
 from calcdsl.eval.ir.statements import Function, Module, function_in, needs_of, quantity_in
-from calcdsl.eval.ir.terms import Apply, Call, Free, Literal, Reference, Term, Variable
+from calcdsl.eval.ir.terms import Apply, Call, Free, Lambda, Literal, Reference, Term, Variable
 from calcdsl.eval.ir.types import describe, type_of_unit
 from calcdsl.eval.run.frames import one_case
 from calcdsl.eval.values.evaluator import value_or_none
@@ -30,21 +30,27 @@ def expression_of(module: Module, text: str) -> Term | None:
     return resolver.term(node)
 
 
-def _can_be_checked(term: Term) -> bool:
+def _can_be_checked(term: Term, bound: tuple[n.Name, ...] = ()) -> bool:
     args = term.args
+    if isinstance(term, Lambda):
+        return _can_be_checked(term.body, bound + term.parameters)
+    if isinstance(term, Variable) and term.parameter in bound:
+        return True
     if isinstance(term, Reference | Variable | Free):
         return bool((quantity := quantity_in(term)) and quantity.is_checked)
     if isinstance(term, Literal):
         return not term.unknown_unit
     if isinstance(term, Call) and term.at and len(args) not in term.builtin.counts:
         return False
-    if isinstance(term, Apply) or (isinstance(term, Call) and term.builtin.takes == "function"):
+    if isinstance(term, Apply) or (
+        isinstance(term, Call) and term.builtin.takes == "function" and not isinstance(args[0], Lambda)
+    ):
         function, args = function_in(args[0]), args[1:]
         if not (function and function.is_checked):
             return False
         if isinstance(term, Apply) and len(args) != len(function.syntax.parameters):
             return False
-    return all(map(_can_be_checked, args))
+    return all(_can_be_checked(arg, bound) for arg in args)
 
 
 def term_of(loader: Loader, module: Module, written: Term | None) -> Term | None:

@@ -72,7 +72,9 @@ def _refuse_bad_name(symbol: Symbol, new: str, written: str) -> None:
     if new in _WORDS or (is_function and new in FUNCTIONS):
         raise Problem(f"`{new}` is a word of the language", "choose another name")
     taken: Statement | None
-    if symbol.scope:
+    if symbol.bound_at:
+        taken = None  # it may hide a name; one that its formula uses would mean something else
+    elif symbol.scope:
         taken = symbol.scope if any(name.name == new for name in symbol.scope.syntax.parameters) else None
     else:
         taken = (symbol.module.labels if symbol.kind == "label" else symbol.module.declared).get(new)

@@ -29,6 +29,8 @@ class Symbol(NamedTuple):
     module: Module | None = None
     scope: Function | None = None
     """A parameter's function."""
+    bound_at: Span | None = None
+    """Where a bound variable is declared."""
 
 
 class Occurrence(NamedTuple):
@@ -123,6 +125,10 @@ class _Reader:
                 self._unit(part.target)
 
     def _visit(self, term: Term) -> None:
+        # Before the starts of `steps`, so that its columns are known as variables.
+        for formula in (arg for arg in (term, *term.args) if isinstance(arg, t.Lambda)):
+            for name in formula.parameters:
+                self._add(name.span, self._variable(name), True)
         for arg in term.args:
             self._visit(arg)
         match term:
@@ -132,10 +138,7 @@ class _Reader:
                 if term.via:
                     self._visit(term.via)
             case t.Variable():
-                self._add(term.span, Symbol("parameter", term.parameter.name, self.module, self.function))
-            case t.Lambda():
-                for name in term.parameters:
-                    self._add(name.span, Symbol("parameter", name.name, self.module, self.function), True)
+                self._add(term.span, self._variable(term.parameter), term.span == term.parameter.span)
             case t.Free():
                 self._add(term.span, Symbol("free", term.name))
             case t.Field():
@@ -148,10 +151,17 @@ class _Reader:
                 self._unit(term.target)
             case t.Call():
                 self._call(term)
-            case t.Apply() | t.If() | t.Compare() | t.Known() | t.Instance() | t.File():
+            case t.Lambda() | t.Apply() | t.If() | t.Compare() | t.Known() | t.Instance() | t.File():
                 pass
             case _:
                 assert_never(term)
+
+    def _variable(self, name: n.Name) -> Symbol:
+        if self.function and name in self.function.syntax.parameters:
+            return Symbol("parameter", name.name, self.module, self.function)
+        # The previous value of a column goes by that column's name.
+        word = name.name.removeprefix("previous(").removesuffix(")")
+        return Symbol("parameter", word, self.module, bound_at=name.span)
 
     def _call(self, call: t.Call) -> None:
         if call.at or call.form == "constant":

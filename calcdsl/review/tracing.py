@@ -101,7 +101,10 @@ class _Tracer(Evaluator):
         outer, own, self.reads = self.reads, function_in(site.args[0]), Reads()
         try:
             value = super().call(function, arguments, site, blame)
-            outer |= {site: Called(own, site, arguments, value, self.reads)} if own else self.reads
+            if own:
+                outer[site] = Called(own, site, arguments, value, self.reads)
+            else:
+                _gather(outer, self.reads)
         finally:
             self.reads = outer
         return value
@@ -114,6 +117,16 @@ class _Tracer(Evaluator):
         root = plain.value(term)
         self.call(function, [root], term, lambda problem: problem)
         return root
+
+
+def _gather(reads: Reads, more: Reads) -> None:
+    """A formula with a bound variable reads other cells and makes other calls for each of its values."""
+    for key, read in more.items():
+        known = reads.setdefault(key, read)
+        if isinstance(known, Cells) and isinstance(read, Cells) and known is not read:
+            reads[key] = known._replace(rows=tuple(dict.fromkeys(known.rows + read.rows)))
+        elif isinstance(read, Called) and known is not read:
+            reads[key, len(reads)] = read
 
 
 def tracer(values: Values) -> Callable[..., Reads]:

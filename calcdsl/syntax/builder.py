@@ -110,7 +110,9 @@ class Builder(Transformer[Token, Any]):
 
     def bound_call(self, parts: list[Any]) -> n.Call:
         callee, opening, (body, *others), binder, closing = parts
-        if others:
+        if all(isinstance(each, n.Named) for each in (body, *others)):
+            body = n.Items(body.span.to((body, *others)[-1].span), (body, *others), None)
+        elif others:
             hint = "put the list in brackets of its own, as in `f(a, [2*x for x in xs])`"
             raise Problem("`for` takes all that these brackets hold", hint, body.span.to(others[-1].span))
         return self.call([callee, opening, [n.For(body.span.to(binder[2][-1].span), body, *binder)], closing])
@@ -133,6 +135,9 @@ class Builder(Transformer[Token, Any]):
     def named(self, parts: list[Any]) -> n.Named:
         name, target = self.name(parts), self._unit(parts[2])
         return n.Named(name.span.to((target or parts[1]).span), name, parts[1], target)
+
+    def started(self, parts: list[Any]) -> n.Named:
+        return self.named([parts[0], *parts[2:]])._replace(start=parts[1])
 
     def option(self, parts: list[Any]) -> n.Option:
         span = self._span(parts[0])

@@ -50,6 +50,10 @@ _KNOWN = [
     (r"\d$", r"\.(?!\w)", "a digit must follow the decimal point", "write `5` or `5.0`", None),
     (r"", r"(?:±|\+/?-)", "a tolerance cannot stand here", "it follows an input, before any `->`, or a "
      "`check a == b`; to add a negative value write `+ -`", None),
+    (r"\bfor\s+\w+\s+(?:in|from|at)\b[^()]*$", r"for\b", "one pair of brackets has one `for`",
+     "nest them: `sum(sum(a*b for b in y) for a in x)`", None),
+    (r"\bfor\s+\w+\s+in\b[^()]*$", r"if\b", "`for` takes no condition",
+     "write `for a in filter(x, x > 0)`, or put `if … then … else 0` before the `for`", None),
     (r"[-+*/^<>=]\s*if\s*$", r"\w+", "an `if` inside a formula needs brackets",
      "write `(if … then … else …)`", None),
     (r"^\s*$", r"[-+*/^]|(?:and|or|then|else)\b", "a statement cannot start with an operator",
@@ -80,6 +84,10 @@ def name_the_mistake(error: UnexpectedInput, rule: str, span: Span, code: str) -
     if unbalanced := _unbalanced(code):
         position, message, hint = unbalanced
         return Problem(message, hint, place(position, 1))
+    if re.match(r"for\s+\w", after) or re.search(r"[\w)\]]\s+for\b[^()\[\]]*$", before):
+        hint = "it ends its brackets, as in `[f(s) for s in x]`, `sum(k^2 for k in 1..n)` or "
+        hint += "`integral(f(x) for x from a to b)`"
+        return Problem("this `for` is not complete, or not in its place", hint, place(stop, 1))
     if len(re.findall(r"\bif\b", code)) > len(re.findall(r"\belse\b", code)) and after[:1] != "=":
         return Problem("this `if` is not complete", "write `if … then … else …`", place(stop, 1))
     word = _WORD.match(after)

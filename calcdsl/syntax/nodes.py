@@ -81,12 +81,13 @@ class Field(NamedTuple):
 
 
 class Named(NamedTuple):
-    """An argument `name = value -> unit`."""
+    """An argument `name = value -> unit`, or in a recurrence `name = start then value -> unit`."""
 
     span: Span
     name: Name
     value: "Expr"
     target: UnitText | None
+    start: "Expr | None" = None
 
 
 class Call(NamedTuple):
@@ -115,7 +116,7 @@ class Items(NamedTuple):
 
 class For(NamedTuple):
     """`body for x in items`, `… in first..last`, `… from a to b` or `… at a`: a list in its square brackets,
-    or all that the brackets of a call hold."""
+    or all that the brackets of a call hold. The body of a recurrence is the `Items` of its columns."""
 
     span: Span
     body: "Expr"
@@ -137,8 +138,10 @@ def children(node: Expr) -> tuple[Expr, ...]:
             return node.left, node.right
         case Number() | Name() | Text() | Truth():
             return ()
-        case Group(_, only) | Unary(_, _, only) | Field(_, only) | Named(_, _, only):
+        case Group(_, only) | Unary(_, _, only) | Field(_, only):
             return (only,)
+        case Named():
+            return (node.value,) if node.start is None else (node.start, node.value)
         case Comparison(_, _, several) | Items(_, several):
             return several
         case Choice():

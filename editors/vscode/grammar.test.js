@@ -38,6 +38,7 @@ const CASES = [
   ['solve {\n  R = ? kN "Left"\n}', UNIT, ["kN"]],
   ["x = if a > 2 then 3 else y[1]", "keyword.control", ["if", "then", "else"]],
   ["plot F -> kN against c from 1 mm to 2 mm", "keyword.control", ["plot", "against", "from", "to"]],
+  ["y = sum(2 for k in 1..n) + 2 in*for", "keyword.control", ["for", "in"]],
   ['use "lib.calc" as lib\ncases t show a', "keyword.control", ["use", "as", "cases", "show"]],
   ["check = 1\nshow(a) = to + notch\nchecked = 2", "keyword.control", []],
   ["x = 2*sqrt(a)*bolts.torque(b)", "entity.name.function", ["sqrt", "torque"]],

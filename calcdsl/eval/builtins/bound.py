@@ -13,11 +13,13 @@ from calcdsl.eval.ir.terms import Call, Term, formula_of, quote
 from calcdsl.eval.ir.types import ListOf, Number, Type
 from calcdsl.eval.turning import algebra
 from calcdsl.eval.values.evaluator import Closure, Evaluator
+from calcdsl.eval.values.folding import at_points
 from calcdsl.eval.values.shapes import Value, any_element, positions_up_to, single
 from calcdsl.eval.values.tables import rows_of, take
 from calcdsl.limits import MAX_LIST_LENGTH
 
 _FARTHEST = 10**9
+_MOST_ONE_BY_ONE = 16
 
 
 def _range_type(call: Call) -> Type:
@@ -92,8 +94,22 @@ def stacked(ev: Evaluator, values: list[Value], term: Term, type_: Type) -> Valu
 @builtin("[for]", special=_check_each, form="each")
 def EACH(ev: Evaluator, term: Call) -> Value:
     function, items = ev.whole(term)
+    is_watched = type(ev) is not Evaluator
     with every_element(ev):
-        return _one_by_one(ev, term, function, items)
+        if len(rows_of(items)) <= _MOST_ONE_BY_ONE or (is_watched and not ev.watches_samples):
+            return _one_by_one(ev, term, function, items)
+        values = at_points(ev, function, [items], term)
+        if is_watched:
+            ev.call(function, [element_at(items, 0)], term, lambda problem: problem)
+    _refuse_too_many(values.size // values.shape[-1], term)
+    return values
+
+
+def _refuse_too_many(count: int, term: Term) -> None:
+    if count > MAX_LIST_LENGTH:
+        raise Problem(
+            f"{quote(term)} has more than {MAX_LIST_LENGTH} elements", "use shorter lists", term.span
+        )
 
 
 def _one_by_one(ev: Evaluator, term: Call, function: Closure, items: Value) -> Value:
@@ -101,10 +117,13 @@ def _one_by_one(ev: Evaluator, term: Call, function: Closure, items: Value) -> V
     ev.make_room(count)
     values = []
     for at in range(count):
-        values.append(value := ev.call(function, [element_at(items, at)], term, lambda problem: problem))
+
+        def blame(problem: Problem, element: int = at + 1) -> Problem:
+            problem.message += f", for element {element} of {quote(term.args[1])}"
+            return problem
+
+        values.append(value := ev.call(function, [element_at(items, at)], term, blame))
         if body.type.is_list:
-            if count * len(value) > MAX_LIST_LENGTH:
-                message = f"{quote(term)} has more than {MAX_LIST_LENGTH} elements"
-                raise Problem(message, "use shorter lists", term.span)
+            _refuse_too_many(count * len(value), term)
             ev.make_room(count * len(value))
     return stacked(ev, values, term, body.type)

@@ -9,12 +9,25 @@ from calcdsl.eval.builtins import (
     lookup,
     matrices,
     pressures,
+    recurrence,
     roots,
+    sequences,
     tables,
 )
 from calcdsl.eval.builtins.declare import DECLARED
 
-FAMILIES = (matrices, elementary, pressures, lists, tables, lookup, interpolation, roots)
+FAMILIES = (
+    matrices,
+    elementary,
+    pressures,
+    lists,
+    sequences,
+    recurrence,
+    tables,
+    lookup,
+    interpolation,
+    roots,
+)
 """Importing one declares its functions."""
 FUNCTIONS = dict(sorted(DECLARED.items()))
 CONSTANTS = {"pi": arithmetic.PI, "π": arithmetic.PI}

@@ -87,7 +87,7 @@ def _of_argument(call: Term, function: Term, at: int, lists: set[object]) -> Ite
     for mix in reductions.found:
         if takes_one or not mix.weighted_only or (not twins and lists & set(map(_identity, mix.own))):
             hint = (
-                "call it with one value at a time, as in `[f(x[1]), f(x[2])]`; "
+                "call it with one value at a time, as in `[f(s) for s in x]`; "
                 "if the lists are meant to be paired, make them all its arguments"
             )
             paired = ", ".join(dict.fromkeys(map(quote, mix.own[:4])))

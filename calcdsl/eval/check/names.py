@@ -10,6 +10,7 @@ from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS, OPERATORS, OTH
 from calcdsl.eval.builtins.declare import BINDERS
 from calcdsl.eval.builtins.lists import INDEX, LIST
 from calcdsl.eval.builtins.matrices import ELEMENT, MATRIX
+from calcdsl.eval.builtins.recurrence import STEPS, previous
 from calcdsl.eval.check.declarations import RESERVED
 from calcdsl.eval.check.literals import name_as_unit_hint, refuse_names_in_unit, unit_of, written_literal
 from calcdsl.eval.ir import terms as t
@@ -42,6 +43,8 @@ class Resolver:
         self.problems: list[Problem] = []
         self.used: dict[Statement, n.Name] = {}
         self._scope: dict[str, n.Name] = {}
+        self._columns: dict[str, n.Named] = {}
+        """Within `steps`: those that this step has not worked out yet."""
         self._is_sketch = is_sketch
         for name in parameters:
             if name.name in self._scope or name.name in RESERVED:
@@ -57,12 +60,26 @@ class Resolver:
         syntax = statement.syntax
         self.start(syntax.parameters if isinstance(syntax, n.Function) else ())
         nodes = n.expressions(syntax)
+        curves = self._curves(syntax) if isinstance(syntax, n.Plot) else {}
         nodes += [
             node for option in syntax.options if option.name in WITH_VALUES for node in option.arguments
         ]
-        statement.written = {node.span: self.term(node) for node in nodes}
+        statement.written = {node.span: curves.get(node.span) or self.term(node) for node in nodes}
         for unit in n.targets(syntax):
             self.unit(unit)
+
+    def _curves(self, syntax: n.Plot) -> dict[Span, Term]:
+        """Those of a plot against a variable of its own, which is a name that the sheet does not define."""
+        name = syntax.curves[-1].x
+        if not (syntax.sweep and isinstance(name, n.Name) and isinstance(self._named(name), t.Free)):
+            return {}
+        self._scope = {name.name: name}
+        curves = {node.span: self.term(node) for node in (*(curve.y for curve in syntax.curves), name)}
+        self._scope = {}
+        uses = (term for curve in curves.values() for term in curve.walk() if isinstance(term, t.Variable))
+        if sum(term.parameter == name for term in uses) == 1:
+            del curves[name.span]  # no curve has it, so it is a misspelt input
+        return curves
 
     def unit(self, typed: n.UnitText, alone: bool = True) -> Unit:
         """ONE for a text that is no unit."""
@@ -81,7 +98,7 @@ class Resolver:
             args = self.term(node.left, False), self.term(node.right, False)
             return t.Call(OPERATORS[node.operator], args, NUMBER, node.span)
         if isinstance(node, n.Name):
-            return self._value(self._named(node), node)
+            return self._not_yet(node) if node.name in self._columns else self._value(self._named(node), node)
         if isinstance(node, n.Number):
             return written_literal(node, self.unit(node.unit, alone) if node.unit else ONE)
         if isinstance(node, (n.Text, n.Truth)):
@@ -119,6 +136,8 @@ class Resolver:
             numbers = tuple(written_literal(item, unit) for item in node.items if isinstance(item, n.Number))
             return t.Call(LIST, numbers, NUMBER, node.span)
         if isinstance(node, n.Named):
+            if node.start:
+                self._report("only a column of `steps` has a start", f"write `{STEPS.usage}`", node)
             if node.target:
                 self.unit(node.target)
             return t.Named(node.name, self.term(node.value, False), node.target, node.span)
@@ -128,23 +147,67 @@ class Resolver:
 
     def _bound(self, node: n.For) -> Args:
         """The formula as a Lambda, and the limits, which do not see its variable."""
-        outer, name = self._scope, node.variable
-        if name.name in RESERVED:
-            self._report(f"`{name.name}` is taken", "choose another name", name)
-        self._scope = {**outer, name.name: name}
-        formula = t.Lambda((name,), self.term(node.body, False))
-        self._scope = outer
+        formula = t.Lambda((node.variable,), self._with(node.body, [node.variable]))
         return formula, *[self.term(limit, False) for limit in node.limits]
 
+    def _with(self, node: n.Expr, variables: list[n.Name]) -> Term:
+        outer = self._scope
+        if (name := variables[-1]).name in RESERVED:
+            self._report(f"`{name.name}` is taken", "choose another name", name)
+        self._scope = outer | {name.name: name for name in variables}
+        term = self.term(node, False)
+        self._scope = outer
+        return term
+
+    def _items(self, node: n.For) -> Term:
+        first, *last = [self.term(limit, False) for limit in node.limits]
+        span = node.limits[0].span.to(node.limits[-1].span)
+        return t.Call(RANGE, (first, *last), NUMBER, span) if last else first
+
+    def _steps(self, call: n.Call) -> Term:
+        node = call.arguments[0] if len(call.arguments) == 1 else None
+        body = node.body if isinstance(node, n.For) and node.word == "in" else None
+        columns = [c for c in body.items if isinstance(c, n.Named)] if isinstance(body, n.Items) else []
+        if not (columns and isinstance(node, n.For)):
+            self._report("`steps` takes named columns, and then `for … in …`", f"write `{STEPS.usage}`", call)
+            return t.Free(call.span.text, call.span)
+        starts = [t.Named(c.name, self.term(c.start, False), None, c.span) for c in columns if c.start]
+        known, formulas = [node.variable, *(previous(start.name) for start in starts)], []
+        outer = self._columns
+        for at, column in enumerate(columns):
+            if column.name.name in (*RESERVED, *(name.name for name in known)):
+                self._report(f"`{column.name.name}` is taken", "choose another name", column.name)
+            self._columns = outer | {each.name.name: each for each in columns[at:]}
+            rule = self._with(column._replace(start=None), known)
+            known.append(column.name)
+            formulas.append(t.Lambda(tuple(known), rule))
+        self._columns = outer
+        return t.Call(STEPS, (self._items(node), *starts, *formulas), NUMBER, call.span, call.callee.span)
+
+    def _not_yet(self, name: n.Name) -> Term:
+        """A column's name hides that of the sheet in all of `steps`, so that it means one thing there."""
+        column = self._columns[name.name]
+        if (inner := self._scope.get(name.name)) and inner.span.start > column.span.start:
+            return t.Variable(inner, NUMBER, name.span)
+        hint = f"the step before has `previous({name.name})`; " * bool(column.start)
+        hint += "a column may use those to its left, and hides a value of the sheet that has its name"
+        self._report(f"`{name.name}` is not worked out yet in this step", hint, name)
+        return t.Free(name.name, name.span)
+
+    def _previous(self, call: n.Call) -> Term:
+        name = call.arguments[0] if len(call.arguments) == 1 else None
+        if isinstance(name, n.Name) and (parameter := self._scope.get(previous(name).name)):
+            return t.Variable(parameter, NUMBER, name.span)
+        self._report("`previous` takes a column that has a start", f"write `{STEPS.usage}`", call)
+        return t.Free(call.span.text, call.span)
+
     def _each(self, node: n.For) -> Term:
-        formula, items, *last = self._bound(node)
+        formula, items = t.Lambda((node.variable,), self._with(node.body, [node.variable])), self._items(node)
         if node.word != "in":
             takers = [f"`{name}`" for name, word in sorted(BINDERS) if word == node.word]
             hint = f"a list is made with `for {node.variable.name} in …`, over a list, a table or `1..n`"
             hint += f"; `{node.word}` goes with {either(takers)}" if takers else ""
             self._report(f"`for {node.variable.name} {node.word} …` gives no list", hint, node)
-        elif last:
-            items = t.Call(RANGE, (items, *last), NUMBER, node.limits[0].span.to(node.limits[1].span))
         return t.Call(EACH, (formula, items), NUMBER, node.span)
 
     def _inside(self, node: n.Expr, alone: bool = False) -> Args:
@@ -214,6 +277,12 @@ class Resolver:
         builtin = FUNCTIONS.get(callee.name) if isinstance(callee, n.Name) else None
         if builtin and isinstance(self.module.declared.get(builtin.name), Function):
             builtin = None
+        if builtin is STEPS and self._is_sketch and not any(isinstance(each, n.For) for each in arguments):
+            builtin = None
+        if self._columns and callee.span.text == "previous":
+            return self._previous(node)
+        if builtin is STEPS:
+            return self._steps(node)
         if builtin and arguments and isinstance(bound := arguments[0], n.For):
             binder = BINDERS.get((builtin.name, bound.word))
             if binder and len(arguments) == 1:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.check.lints import FIRST_RELEASED
 from calcdsl.eval.ir.statements import Function, Module, Quantity, code_of, nested, quantity_in
-from calcdsl.eval.ir.terms import Literal, Term
+from calcdsl.eval.ir.terms import Lambda, Literal, Term
 from calcdsl.eval.values.evaluator import value_or_none
 from calcdsl.syntax.spelling import look_of
 from calcdsl.warning_codes import warning
@@ -28,11 +28,15 @@ def of_symbols(module: Module) -> Iterator[Problem]:
     functions = module.checked(Function)
     yield from _twins(functions)
     yield from _twins(list(module.quantities.values()))
-    for function in functions:
-        parameters = {look_of(name.name): name.name for name in function.syntax.parameters}
-        for quantity in dict.fromkeys(filter(None, map(quantity_in, function.formulas[0].walk()))):
+    formulas = [(function.formula, function.span) for function in functions]
+    for statement in (each for each in nested(module.body) if each.is_checked and "for" in each.span.text):
+        terms = (term for formula in statement.formulas for term in formula.walk())
+        formulas += [(term, statement.span) for term in terms if isinstance(term, Lambda)]
+    for formula, span in formulas:
+        parameters = {look_of(name.name): name.name for name in formula.parameters}
+        for quantity in dict.fromkeys(filter(None, map(quantity_in, formula.walk()))):
             if quantity.module is module and (twin := parameters.get(look_of(printed(quantity)))):
-                yield warning("same-symbol", _ANOTHER, function.span, name=twin, other=quantity.name)
+                yield warning("same-symbol", _ANOTHER, span, name=twin, other=quantity.name)
     everything: list[Quantity | Function] = [*module.quantities.values(), *functions]
     for named in everything:
         if (named.options.symbol or len(named.name) == 1) and (code := _pose(named)):

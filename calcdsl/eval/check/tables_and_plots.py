@@ -1,14 +1,24 @@
 """Checks `show`, `plot` and `cases`."""
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.operands import a_list, common, need
+from calcdsl.eval.builtins.operands import a_list, common, named, need
 from calcdsl.eval.check.statements import shown
 from calcdsl.eval.check.typer import Typer, column_type
 from calcdsl.eval.ir.options import ANNOTATIONS, Options, malformed
 from calcdsl.eval.ir.program import ancestors
-from calcdsl.eval.ir.statements import Annotation, Cases, Criterion, Plot, Quantity, Show, quantity_in
-from calcdsl.eval.ir.terms import Reference, Term, quote
-from calcdsl.eval.ir.types import describe
+from calcdsl.eval.ir.statements import (
+    Annotation,
+    Cases,
+    Criterion,
+    Plot,
+    Quantity,
+    Show,
+    needs_of,
+    quantity_in,
+)
+from calcdsl.eval.ir.terms import Reference, Term, Variable, quote, substituted
+from calcdsl.eval.ir.types import NUMBER, describe
+from calcdsl.eval.turning import algebra
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
 
@@ -67,26 +77,59 @@ def check_cases(typer: Typer, cases: Cases) -> None:
     cases.shown = results
 
 
+def _variable(typer: Typer, plot: Plot) -> Quantity | None:
+    """A plot's own variable is varied as an input is."""
+    name, ends = plot.variable, plot.syntax.sweep
+    if not (name and ends):
+        return None
+    terms = [need(typer.term(plot.written[end.span]), "number", single=True) for end in ends]
+    (start, _), type_ = common("span", terms)
+    variable = Quantity(plot.module, n.Definition(name.span, name, ends[0], None, None), name)
+    variable.role, variable.written = "formula", {ends[0].span: plot.written[ends[0].span]}
+    plot.displayed += (variable,)
+    return variable.define(start, named(start.with_type(algebra.as_variable(type_.number))))
+
+
+def _curve(
+    typer: Typer, plot: Plot, node: n.Expr, target: n.UnitText | None, variable: Quantity | None
+) -> Quantity:
+    """One that has the plot's own variable is evaluated only along the range, where a fault is a gap."""
+    if not variable:
+        return shown(typer, plot, node, target)
+
+    def put(use: Variable) -> Term:
+        return Reference(variable, NUMBER, use.span) if use.parameter == plot.variable else use
+
+    term = typer.result(substituted(plot.written[node.span], put), target)
+    if variable not in needs_of(term):
+        return shown(typer, plot, node, target)
+    if quantity_in(term) and not target:
+        return variable
+    curve = Quantity(plot.module, plot.syntax).define(term, named(term))
+    curve.name, curve.written = node.span.text, {node.span: plot.written[node.span]}
+    plot.displayed += curve.needs
+    return curve
+
+
 def check_plot(typer: Typer, plot: Plot) -> None:
     statement, options = plot.syntax, plot.options
     curves: list[tuple[Quantity, Quantity]] = []
     xs: list[Term] = []
     ys: list[Term] = []
-    x = None
+    x, variable = None, _variable(typer, plot)
     for curve in reversed(statement.curves):
         if curve.x:
-            x = shown(typer, plot, curve.x, curve.x_target)
+            x = _curve(typer, plot, curve.x, curve.x_target, variable)
             xs.insert(0, _at(x, curve.x))
         if x is None:
             raise Problem("this has nothing to be plotted against", "write `plot y against x`", curve.y.span)
-        curves.insert(0, (x, shown(typer, plot, curve.y, curve.y_target)))
+        curves.insert(0, (x, _curve(typer, plot, curve.y, curve.y_target, variable)))
         ys.insert(0, need(_at(curves[0][1], curve.y), "number", single=bool(statement.sweep)))
     if statement.sweep:
         swept = plot.swept = quantity_in(curves[0][0].term) or curves[0][0]
-        if len(xs) > 1 or not swept.is_input:
-            raise Problem(
-                "a range needs one input to vary", "write `against d from 10 mm to 20 mm`", xs[-1].span
-            )
+        if len(xs) > 1 or not (swept.is_input or swept is variable):
+            hint = "write `against d from 10 mm to 20 mm`, with an input or with a name that is not defined"
+            raise Problem("a range needs one input to vary", hint, xs[-1].span)
         need(xs[0], "number", single=True)
         plot.ends = tuple(_on_axis(typer, plot, node, xs[0]) for node in statement.sweep)
         if len(ys) == 1 and swept not in ancestors([curves[0][1]]):

@@ -119,7 +119,7 @@ class Typer:
                 self.session.calls_with_lists.append(applied)
             return applied
         if isinstance(term, t.Named):
-            hint = "only `table` and `extend` take `name = value`; to compare, write `==`"
+            hint = "only `table`, `extend` and `steps` take `name = value`; to compare, write `==`"
             raise Problem("a named value cannot stand here", hint, term.span)
         if isinstance(term, (t.Lambda, t.Free, t.Known, t.Instance, t.File)):
             raise AssertionError("the resolver lets none of these stand for a value")
@@ -160,10 +160,12 @@ class Typer:
         branches, element = common("choose between", [then, otherwise])
         return t.If((condition, *branches), shaped(element, condition, *branches), span)
 
-    def function(self, written: Term, types: tuple[Type, ...], call: Span) -> Term:
+    def function(
+        self, written: Term, types: tuple[Type, ...], call: Span, target: n.UnitText | None = None
+    ) -> Term:
         """A function has no type of its own: it is checked for the `types` of each call."""
         if isinstance(written, t.Lambda):
-            return self._lambda(written, types, None)
+            return self._lambda(written, types, target)
         function, session = function_in(written), self.session
         assert function
         if types in function.instances:

@@ -175,6 +175,13 @@ class Plot(_Statement[n.Plot]):
     ends: tuple[Quantity, ...] = ()
     annotations: list[Annotation]
 
+    @property
+    def variable(self) -> n.Name | None:
+        """The one that it runs over, if that is no name of the sheet."""
+        axis = self.syntax.curves[-1].x
+        term = axis and self.written[axis.span]
+        return term.parameter if isinstance(term, terms.Variable) else None
+
 
 class Figure(_Statement[n.Figure]):
     media_type: str

@@ -7,7 +7,7 @@ The passes that meet every term use `isinstance` and not `match`, whose class pa
 """
 
 import typing
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from copy import copy
 from typing import Any, NamedTuple, Self, TypeAlias, cast
 
@@ -23,6 +23,7 @@ Args: TypeAlias = tuple["Term", ...]
 Form = typing.Literal[
     "word", "columns", "constant", "fence", "radical", "large", "unseen", "list", "index", "each", "range",
     "plus", "minus", "times", "over", "power", "negation", "and", "or", "not", "band", "matrix",
+    "steps",
 ]  # fmt: skip
 """The ways to print a call; `render/compose/formula.py` draws each."""
 Takes = typing.Literal["", "angle", "ratio", "function"]
@@ -295,13 +296,14 @@ def outside_formulas(term: Term) -> list[Term]:
 def written_out(call: Term, arguments: Args) -> Term:
     """The body of the function that `call` applies, with `arguments` in place of its parameters."""
     formula = formula_of(call.args[0])
-    return _substitute(formula.body, dict(zip(formula.parameters, arguments, strict=True)))
+    given = dict(zip(formula.parameters, arguments, strict=True))
+    return substituted(formula.body, lambda variable: given.get(variable.parameter, variable))
 
 
-def _substitute(term: Term, arguments: Mapping[n.Name, Term]) -> Term:
+def substituted(term: Term, put: Callable[[Variable], Term]) -> Term:
     if isinstance(term, Variable):
-        return arguments.get(term.parameter, term)
-    return term.with_args(tuple([_substitute(arg, arguments) for arg in term.args])) if term.args else term
+        return put(term)
+    return term.with_args(tuple([substituted(arg, put) for arg in term.args])) if term.args else term
 
 
 def terms_reached(formulas: typing.Iterable[Term]) -> Iterator[tuple[Term, Term]]:

@@ -13,6 +13,7 @@ from calcdsl.eval.builtins.arithmetic import ADD, SUBTRACT
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lists import COUNT, INDEX, LIST, MAX, MIN
 from calcdsl.eval.builtins.lookup import LOOKUP
+from calcdsl.eval.builtins.sequences import DIFF, JOIN
 from calcdsl.eval.builtins.tables import EXTEND, FILTER, FIRST, REVERSE, SORT, TABLE
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.statements import Quantity, quantity_in
@@ -31,12 +32,16 @@ _ONE_TABLE = "sort or filter one table, as in `s = sort(t, t.x)`, and take every
 
 
 class Follower(Evaluator):
+    watches_samples = True
+
     def __init__(self, effort: Effort, may_refuse: bool) -> None:
         super().__init__({}, effort)
         self._may_refuse = may_refuse
         self._formulas: dict[Term, Trails] = {}
         self._operands: dict[Term, Followed] | None = None
         self._arguments: dict[n.Name, Followed | None] = {}
+        self._indexed: dict[n.Name, dict[Term, Followed]] = {}
+        """For a variable `i`, the lists that are read as `x[i]`."""
         self._sources: dict[object, Trails] = {}
         self._numbers_of_keys: dict[frozenset[str], tuple[Source, dict[str, int]]] = {}
         self._outermost_call: Span | None = None
@@ -61,8 +66,11 @@ class Follower(Evaluator):
     def call(self, function: Closure, arguments: Sequence[Value], site: Term, blame: Blame) -> Value:
         operands = self._operands if self._operands and isinstance(site, t.Apply) else {}
         self._arguments |= zip(function.formula.parameters, map(operands.get, site.args[1:]), strict=False)
-        outer = self._outermost_call
-        self._outermost_call = outer or site.span
+        outer, is_bound = self._outermost_call, site.form in ("each", "steps")
+        if is_bound and isinstance(arguments[0], Row) and self._operands:
+            items = self._operands[site.args[site.form == "each"]]
+            self._arguments[function.formula.parameters[0]] = items._replace(value=arguments[0])
+        self._outermost_call = outer or (None if is_bound else site.span)
         try:
             return super().call(function, arguments, site, blame)
         finally:
@@ -103,8 +111,14 @@ class Follower(Evaluator):
         if isinstance(term, t.Apply):
             return operands[t.formula_of(term.args[0]).body].trails
         args = [operands[arg] for arg in term.args if arg in operands]
+        if term.calls(JOIN):
+            return {}
         if not any(arg.trails for arg in args) or any(x.type.kind == "matrix" for x in (term, *term.args)):
             return {}
+        if term.form in ("each", "steps"):
+            return self._bound(term, args[term.form == "each"])
+        if term.calls(DIFF):
+            return _taken(args[0].trails, np.arange(len(value)), "slice")
         if isinstance(term, t.Field):
             return _of_field(term, args[0], value)
         if term.calls(INTERP, INTERP2):
@@ -118,10 +132,23 @@ class Follower(Evaluator):
         trails = self.pair(term, lists)
         return trails | self._by_keys(term, value) if term.calls(TABLE) else trails
 
+    def _bound(self, term: Term, items: Followed) -> Trails:
+        """Lists that are read at one position are paired, as they are element by element."""
+        formula = t.formula_of(term.args[0 if term.form == "each" else -1])
+        lists = list(self._indexed.pop(formula.parameters[0], {}).values())
+        if len(lengths := {len(rows_of(each.value)) for each in lists}) != 1:
+            return items.trails
+        trails = self.pair(term, lists)
+        takes_all = term.form == "steps" or term.type.is_list
+        takes_all &= isinstance(items.value, np.ndarray) and is_counter(items.value)
+        return items.trails | trails if takes_all and len(items.value) in lengths else items.trails
+
     def _chosen(self, term: Term, value: Value, owner: Followed, *others: Followed) -> Trails:
         trails, length = owner.trails, len(rows_of(owner.value))
         if term.calls(INDEX) and len(others) == 1:
             self._check_position(term, owner, others[0])
+            if isinstance(position := term.args[1], t.Variable):
+                self._indexed.setdefault(position.parameter, {})[term] = owner
         elif others and term.calls(SORT, FILTER, FIRST):
             trails = self.pair(term, [owner, *others], parallel=True)
         if not has_elements(rows_of(value)):

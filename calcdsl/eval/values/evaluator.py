@@ -33,6 +33,9 @@ class Closure:
 
 
 class Evaluator(Monitor):
+    watches_samples = False
+    """For a subclass: whether it needs to see only one element of a long comprehension, and not each."""
+
     def __init__(self, values: Values, effort: Effort | None = None, cases: int | None = None) -> None:
         super().__init__(effort or Effort(), cases)
         self.values = values

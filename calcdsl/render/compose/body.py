@@ -17,6 +17,7 @@ from calcdsl.render.compose.outline import Place
 from calcdsl.render.compose.plots import chart_of
 from calcdsl.render.compose.prose import TypedProse
 from calcdsl.render.compose.quantity_tables import listed_quantities
+from calcdsl.render.compose.recurrence import steps_table
 from calcdsl.render.document import Block, Figure, Heading, Image, Text
 
 _BEFORE_UNIT = re.compile(r"(?<=[0-9]) (?=%|°C|(?:[kMG]?(?:Pa|N|W)|[cmμ]?m|kg|K)\b)")
@@ -52,6 +53,7 @@ def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[
             yield paragraph((*text, " ", *listed(((link,) for link in links), " "), "."))
         case s.Quantity():
             yield quantity_equation(context, statement)
+            yield from steps_table(context, statement)
         case s.Criterion():
             judged = context.outcome.judgement(statement)
             assert judged

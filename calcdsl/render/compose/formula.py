@@ -9,6 +9,8 @@ from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.matrices import CROSS, DOT, INVERSE, LINSOLVE, MATRIX, TRANSPOSE
+from calcdsl.eval.builtins.recurrence import columns_of, indices, previous, unnamed
+from calcdsl.eval.builtins.sequences import LAST
 from calcdsl.eval.builtins.tables import EXTEND, FILTER, FIRST, REVERSE, SORT, TABLE, new_columns
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.statements import Function, function_in
@@ -18,9 +20,10 @@ from calcdsl.render import mathtree as m
 from calcdsl.render.compose.matrices import grid, matrix_value
 from calcdsl.render.compose.numbers import MINUS, TIMES, measure_math, unit_math
 from calcdsl.render.compose.substitution import is_printed_bare, to_digits
-from calcdsl.render.compose.symbols import symbol_math
+from calcdsl.render.compose.symbols import indexed_symbol, symbol_math
 from calcdsl.render.math_rewriting import on_one_level
 from calcdsl.render.mathtree import Math
+from calcdsl.syntax import nodes as n
 from calcdsl.units.unit import Unit
 
 EQUALS = m.Operator("=", "relation")
@@ -75,6 +78,7 @@ class Printer:
         self.separator = m.Operator(";" if language.decimal == "," else ",", "separator")
         self._name_of = name_of
         self._bare = bare
+        self._of_steps: dict[n.Name, Math] = {}
         self._numbers: dict[tuple[str, Unit], Printed] = {}
 
     def math(self, term: Term) -> Math:
@@ -97,6 +101,8 @@ class Printer:
             return self._literal(term)
         if isinstance(term, t.Reference) and isinstance(term.target, Function):
             return symbol_math(term.target.name), Binding.ATOM
+        if isinstance(term, t.Variable) and term.parameter in self._of_steps:
+            return self._of_steps[term.parameter], Binding.ATOM
         if isinstance(term, (t.Reference, t.Instance, t.Variable, t.Free)):
             return self._name_of(term) or symbol_math(written_name(term)), Binding.ATOM
         if isinstance(term, t.Field):
@@ -138,7 +144,8 @@ class Printer:
                 left, binding = self._print(args[0])
                 if binding < Binding.SIGNED or _is_put_in_negative(args[0], term):
                     left, binding = m.Fenced(left), Binding.ATOM
-                right = self._inside(args[1], Binding.PRODUCT)
+                has_limits = args[1].form == "large" and any(a.form == "each" for a in args[1].args)
+                right = self._inside(args[1], Binding.SIGNED if has_limits else Binding.PRODUCT)
                 return row(left, _PLUS if form == "plus" else _DASH, right), min(binding, Binding.SUM)
             case "power":
                 return m.Scripts(
@@ -156,16 +163,16 @@ class Printer:
             case "fence" if len(args) == 1:
                 return m.Fenced(self.math(args[0]), *sign), Binding.ATOM
             case "each":
-                return m.Fenced(
-                    row(self.math(args[0]), m.Operator("|", "relation"), self._runs(term)), "[", "]"
-                ), Binding.ATOM
+                return m.Fenced(self._each(term), "[", "]"), Binding.ATOM
+            case "steps":
+                return self._steps(term), Binding.CHOICE
             case "range":
                 first, last = (self._inside(arg, Binding.SIGNED) for arg in args)
                 return joined((first, m.Letters("…"), last), self.separator), Binding.RELATION
             case "large" if args[0].form == "each":
                 formula, items = args[0].args
                 if items.form != "range":
-                    return self.large(sign, self._runs(args[0]), None, formula)
+                    return self.large(sign, self._runs(formula, items), None, formula)
                 first, last = map(self.math, items.args)
                 return self.large(sign, row(self.variable(formula), EQUALS, first), last, formula)
             case "large":
@@ -209,8 +216,26 @@ class Printer:
         limits = on_one_level(below), on_one_level(above) if above else None
         return row(m.Scripts(m.Operator(sign, "large"), *limits), inner, *after), Binding.SIGNED
 
-    def _runs(self, each: Term) -> Math:
-        formula, items = each.args
+    def _each(self, each: Term) -> Math:
+        word = m.Operator(self.language.compose["for"], "relation")
+        return row(self.math(each.args[0]), word, self._runs(*each.args))
+
+    def _steps(self, term: Term) -> Math:
+        """A line for each column, with its start beside it."""
+        (step, first), columns, rows = indices(term), columns_of(term), []
+        for name, _, _ in columns:
+            self._of_steps[name] = indexed_symbol(name.name, step, True)
+            self._of_steps[previous(name)] = indexed_symbol(name.name, step, True, "−1")
+        for name, start, formula in columns:
+            own, rule = self._of_steps[name], self.math(unnamed(formula.body))
+            begins = [indexed_symbol(name.name, first), EQUALS, self.math(unnamed(start))] if start else []
+            rows.append((row(own, EQUALS, rule), m.Row(tuple(begins))))
+        runs = self._runs(columns[0].formula, term.args[0])
+        return m.Piecewise(
+            (*rows, (row(m.Letters(self.language.compose["for"]), m.Space(0.35), runs), m.Row(())))
+        )
+
+    def _runs(self, formula: Term, items: Term) -> Math:
         relation = EQUALS if items.form == "range" else m.Operator("∈", "relation")
         return row(self.variable(formula), relation, self.math(items))
 
@@ -331,7 +356,9 @@ class Printer:
         return self._with_owner(term) if isinstance(term, t.Field) and term.type.is_list else self.math(term)
 
     def _owner(self, term: Term) -> Math:
-        is_call = isinstance(term, t.Apply) or term.calls(LOOKUP, FIRST, FILTER, SORT, REVERSE, TABLE, EXTEND)
+        is_call = isinstance(term, t.Apply) or term.calls(
+            LOOKUP, FIRST, FILTER, SORT, REVERSE, TABLE, EXTEND, LAST
+        )
         return self.math(term) if is_call else self._inside(term, Binding.ATOM)
 
     def _word(self, term: t.Call) -> Math:
@@ -342,6 +369,8 @@ class Printer:
             word, _, index = builtin.sign.partition("_")
             name = m.Scripts(m.Letters(word), sub=m.Digits(index)) if index else m.Letters(word)
         arguments = list(map(self._axis if term.calls(INTERP, INTERP2) else self.math, term.args))
+        if len(term.args) == 1 and term.args[0].form == "each":
+            arguments = [self._each(term.args[0])]
         columns = new_columns(term) if builtin.form == "columns" and term.type.columns else {}
         for at, (column, value) in enumerate(columns.items(), len(arguments) - len(columns)):
             if value.span.text.rpartition(".")[2] != column:

@@ -55,6 +55,10 @@ def _taken_parts(subst: Substitution, term: Term) -> Iterator[Term]:
     """Without the branches that were not evaluated."""
     yield term
     args = term.args
+    if isinstance(term, t.Lambda):
+        # Only the functions that it calls are the same for all values of its variable.
+        yield from (part for part in term.walk() if isinstance(part, t.Apply))
+        return
     if isinstance(term, t.If) and not args[0].type.is_list:
         args = (args[0], args[1 if subst.value(args[0]) else 2])
     for arg in args:
@@ -101,6 +105,7 @@ def _origin(context: Context, subst: Substitution, term: Term) -> Text | None:
 def column_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:
     """Names the files whose columns a formula reads, where no other note does."""
     owners = [term.owner for term in formula.walk() if isinstance(term, t.Field)]
+    owners += [term.args[term.form == "each"] for term in formula.walk() if term.form in ("each", "steps")]
     if not owners or any(term.calls(LOOKUP, FIRST, INTERP, INTERP2) for term in formula.walk()):
         return []
     files = {

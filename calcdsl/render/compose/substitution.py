@@ -8,9 +8,12 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import ADD, DIVIDE, MULTIPLY, SUBTRACT
+from calcdsl.eval.builtins.bound import element_at
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2, bracket_in_one, brackets_in_two
 from calcdsl.eval.builtins.lists import LIST, MAX, MEAN, MIN, SUM
 from calcdsl.eval.builtins.matrices import MATRIX, is_algebra
+from calcdsl.eval.builtins.operands import one_of
+from calcdsl.eval.builtins.sequences import PRODUCT
 from calcdsl.eval.builtins.temperatures import without_scale
 from calcdsl.eval.check.literals import last_digit
 from calcdsl.eval.ir import terms as t
@@ -101,7 +104,7 @@ class Substitution:
             return self._algebra(term)
         if isinstance(term, t.Apply) and term.type.kind == "matrix":
             return term.with_args((args[0], *map(self._operand, args[1:])))
-        if len(args) == 1 and term.calls(SUM, MEAN, MIN, MAX):
+        if len(args) == 1 and term.calls(SUM, PRODUCT, MEAN, MIN, MAX):
             return self._reduction(term)
         if term.builtin.by_element if isinstance(term, t.Call) else isinstance(term, t.Compare):
             arc = needs_radians(term, in_radians)
@@ -112,6 +115,8 @@ class Substitution:
             taken = bool(self.value(args[0], element))
             self.branches.append(Branch(args[0], taken, element, isinstance(args[2], t.If)))
             return self.put_in(args[1 if taken else 2], element, in_radians)
+        if term.form == "each" and element is not None and term.type.is_list and _can_be_written_out(term):
+            return self._one_of_each(term, element, in_radians)
         if term.type.kind in ("table", "row", "function", "matrix") or (
             term.type.is_list and element is None
         ):
@@ -140,20 +145,45 @@ class Substitution:
         digits = MOST_DIGITS if source and source.is_input else 0
         return t.Known(term.type, term.span, value, display_unit(term.type.number), digits)
 
+    def _one_of_each(self, term: Term, element: int, in_radians: bool) -> Term:
+        formula, items = term.args
+        value = element_at(self.value(items), element)
+        given = t.Known(one_of(items), items.span, value) if items.type.columns else self.leaf(items, element)
+        (variable,), branches = formula_of(formula).parameters, list(self.branches)
+        body = t.substituted(formula.args[0], lambda use: given if use.parameter == variable else use)
+        numbers, self.branches = self.put_in(body, None, in_radians), branches
+        return numbers
+
+    def _around_variables(self, term: Term, in_radians: bool = False) -> Term:
+        """With the numbers that are the same for all values of a bound variable."""
+        owner = term.owner if isinstance(term, t.Field) else term
+        if isinstance(owner, t.Reference | t.Known) and term.type.kind == "number" and not term.type.rank:
+            return self.leaf(term, None, in_radians)
+        args = tuple(self._around_variables(arg, needs_radians(term, in_radians)) for arg in term.args)
+        return term if args == term.args else term.with_args(args)
+
+    def _too_long(self, term: Term) -> Term:
+        """A ∑ keeps its sign, with numbers in its limits and its formula."""
+        is_plain = not any(isinstance(part, t.If) or part.form == "steps" for part in term.walk())
+        if term.form == "large" and term.args[0].form == "each" and is_plain:
+            numbers = self._around_variables(term)
+            if numbers is not term and not any(isinstance(p, t.Known) and not p.unit for p in numbers.walk()):
+                return numbers
+        return self.leaf(term)
+
     def _reduction(self, term: Term) -> Term:
         (items,) = term.args
         count = len(self.value(items))
-        if (
-            items.form == "each"
-            or not 0 < count <= LONGEST_WRITTEN_LIST
-            or count * items.weight > _HEAVIEST_WRITTEN_CALL
-        ):
-            return self.leaf(term)
+        is_long = not 0 < count <= LONGEST_WRITTEN_LIST or count * items.weight > _HEAVIEST_WRITTEN_CALL
+        if is_long or (items.form == "each" and not _can_be_written_out(items)):
+            return self._too_long(term)
         parts = tuple(self.put_in(items, element) for element in range(count))
         if term.calls(MIN, MAX):
             return term.with_args(parts) if count > 1 else parts[0]
         if term.type.number.temperature == "absolute":
             return term.with_args((t.Call(LIST, parts, items.type, term.span),))
+        if term.calls(PRODUCT):
+            return reduce(partial(_made, MULTIPLY), parts)
         total = reduce(partial(_made, ADD), parts)
         divisor = t.Literal(NUMBER, term.span, np.float64(count), str(count))
         return total if term.calls(SUM) else _made(DIVIDE, total, divisor)
@@ -226,6 +256,13 @@ class Substitution:
             return at_a_tie or rounded(shown, digits) == printed
 
         return self.with_enough_digits(numbers, digits, good)
+
+
+def _can_be_written_out(each: Term) -> bool:
+    """One within another would fill a page."""
+    body = each.args[0].args[0]
+    is_nested = any(isinstance(part, t.Lambda) for _, part in t.terms_reached([body]))
+    return body.weight <= _HEAVIEST_WRITTEN_CALL and not is_nested
 
 
 def _last_place(printed: str, digits: int) -> float:

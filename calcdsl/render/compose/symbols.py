@@ -22,6 +22,15 @@ def symbol_math(name: str, is_number: bool = True) -> Math:
     return Row((Letters(delta), math)) if delta else math
 
 
+def indexed_symbol(name: str, index: str, italic: bool = False, shift: str = "") -> Math:
+    """`T_w` in the step `i` is T with the subscript w,i."""
+    delta, base, subscripts = symbol_parts(name)
+    before, after = "".join(f"{part}," for part in subscripts), [Letters(shift)] if shift else []
+    below = Row((*([Letters(before)] if before else []), Letters(index, italic), *after))
+    math = Scripts(Letters(base, italic=len(base) <= _LONGEST_ITALIC), sub=below)
+    return Row((Letters(delta), math)) if delta else math
+
+
 def alphabetical(name: str) -> tuple[bool, str, str, list[str]]:
     """Latin before Greek, as in a thesis's list of symbols."""
     delta, base, subscripts = symbol_parts(name)

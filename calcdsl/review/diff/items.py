@@ -130,6 +130,7 @@ class Items:
             yield _measure(syntax.target)
         parameters = syntax.parameters if isinstance(syntax, n.Function) else ()
         yield len(parameters)
+        parameters += (statement.variable,) if isinstance(statement, s.Plot) and statement.variable else ()
         yield from self._shape(formulas, item, parameters)
         if item.kind == "expect" and len(formulas) == 1:
             # `14.7 mm` allows ten times what `14.70 mm` does.

@@ -14,6 +14,7 @@ from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP2
 from calcdsl.eval.builtins.lists import MEAN
 from calcdsl.eval.builtins.matrices import CROSS, DOT, INVERSE, LINSOLVE, MATRIX, TRANSPOSE
+from calcdsl.eval.builtins.recurrence import columns_of, indices, previous, unnamed
 from calcdsl.eval.builtins.tables import TABLE
 from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir import terms as t
@@ -68,6 +69,8 @@ class Formulas:
     parts: Parts | None = None
     local: Mapping[n.Name, "tuple[Term, Formulas] | None"] = field(default_factory=dict)
     """A function's parameters, with what a call gives for them."""
+    indexed: Mapping[n.Name, Pattern] = field(default_factory=dict)
+    """The symbols of a recurrence's columns."""
 
     def result(self, node: Term, target: n.UnitText | None) -> Pattern:
         """An arrow between rpm and min^-1, or after mm/rev times min^-1, shows as a factor of 1 rev."""
@@ -122,8 +125,10 @@ class Formulas:
             case t.Apply():
                 return self._applied(node, least), Binding.ATOM
             case t.Lambda():
-                inside = replace(self, parts=None, local={**self.local, **dict.fromkeys(node.parameters)})
-                return inside.of(node.body, least), Binding.ATOM
+                local = {**self.local, **dict.fromkeys(node.parameters)}
+                numbers = [replace(self.parts, element=None)] if self.parts else []
+                ways = (replace(self, parts=parts, local=local) for parts in (None, *numbers))
+                return either(*(way.of(node.body, least) for way in ways)), Binding.ATOM
             case t.Known() | t.Instance() | t.File():
                 raise AssertionError("no formula is written so")
         assert_never(node)
@@ -158,9 +163,11 @@ class Formulas:
                 items = listed(len(args), lambda at: self.of(args[at]))
                 return either(items, self.sheet.typed_list(args)), Binding.ATOM
             case "each":
-                return chain(
-                    sign(r"\["), self.of(args[0]), sign(r"\|"), self._runs(node), sign(r"\]")
-                ), Binding.ATOM
+                inside = self.parts.inside(node) if self.parts else ()
+                one = (replace(self, parts=parts).of(args[0].args[0], least) for parts in inside)
+                return either(chain(sign(r"\["), self._each(node), sign(r"\]")), *one), Binding.ATOM
+            case "steps":
+                return self._steps(node), Binding.ATOM
             case "range":
                 return joined((self.of(args[0]), sign(r"\.\.\."), self.of(args[1])), _COMMA), Binding.ATOM
             case "matrix":
@@ -174,8 +181,25 @@ class Formulas:
         upper = [_RAISED, grouped(above, True)] if above else []
         return chain(sign(mark), sign("_"), grouped(below, True), *upper, self.of(body, Binding.PRODUCT))
 
-    def _runs(self, each: Term) -> Pattern:
-        formula, items = each.args
+    def _each(self, each: Term) -> Pattern:
+        return chain(self.of(each.args[0]), _WORD, self._runs(*each.args))
+
+    def _steps(self, node: Term) -> Pattern:
+        (step, first), columns, rows = indices(node), columns_of(node), []
+        indexed = dict(self.indexed)
+        for name, _, _ in columns:
+            indexed |= {name: symbol(f"{name.name}_{step}"), previous(name): symbol(f"{name.name}_{step}−1")}
+        local = {**self.local, **dict.fromkeys(columns[-1].formula.parameters)}
+        inside = replace(self, parts=None, local=local, indexed=indexed)
+        for name, start, formula in columns:
+            assert isinstance(formula.body, t.Named)
+            rows += [indexed[name], EQUALS, inside.result(unnamed(formula.body), formula.body.target), _BRACE]
+            rows += (
+                [symbol(f"{name.name}_{first}"), EQUALS, inside.of(unnamed(start)), _BRACE] if start else []
+            )
+        return chain(sign(r"\{"), _BRACE, *rows, _WORD, inside._runs(columns[0].formula, node.args[0]))
+
+    def _runs(self, formula: Term, items: Term) -> Pattern:
         return chain(_variable(formula), sign("[=∈]"), self.of(items))
 
     def _algebra(self, node: t.Call) -> tuple[Pattern, Binding]:
@@ -205,6 +229,8 @@ class Formulas:
         return either(*forms), Binding.ATOM
 
     def _named(self, node: Term, least: Binding) -> Pattern:
+        if isinstance(node, t.Variable) and node.parameter in self.indexed:
+            return self.indexed[node.parameter]
         if isinstance(node, t.Variable) and (given := self.local.get(node.parameter)):
             parts = self.parts and given[1].parts and replace(given[1].parts, element=self.parts.element)
             return replace(given[1], parts=parts).of(given[0], least)
@@ -275,6 +301,8 @@ class Formulas:
         arguments = [self.of(argument) for argument in given]
         names = either(symbol(name), *map(words, FUNCTION_SPELLINGS.get(name, ())))
         forms = [chain(names, grouped(joined(arguments, _COMMA), True))]
+        if len(given) == 1 and given[0].form == "each":
+            forms.append(chain(names, grouped(self._each(given[0]), True)))
         if node.form == "radical" and given:
             degree = arguments[1] if given[1:] else sign(mark or "2")
             index = chain(sign(r"[_^]?"), grouped(degree)) if name != "sqrt" else chain()
@@ -291,7 +319,7 @@ class Formulas:
                 first = chain(_variable(formula), EQUALS, self.of(items.args[0]))
                 forms.append(self.large(mark, first, self.of(items.args[1]), formula))
             else:
-                forms.append(self.large(mark, self._runs(given[0]), None, formula))
+                forms.append(self.large(mark, self._runs(formula, items), None, formula))
         elif node.form == "large" and given:
             forms.append(chain(sign(mark), self.of(given[0], Binding.PRODUCT)))
         elif node.calls(HYPOT) and given:
@@ -318,6 +346,9 @@ class Formulas:
                     yield chain(
                         names, grouped(either(joined(each, _COMMA), listed(count, each.__getitem__)), True)
                     )
+            case "product", (items,):
+                for count in (count for count in parts.lengths_at(items) if count <= _LONGEST_WRITTEN_OUT):
+                    yield joined((element(items, at, Binding.PRODUCT) for at in range(count)), _TIMES)
             case "interp", (point, xs, ys):
                 for at in parts.neighbours(point, xs):
                     x0, x1, y0, y1 = (element(axis, end) for axis in (xs, ys) for end in (at, at + 1))

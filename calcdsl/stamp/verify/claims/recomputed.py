@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Span
+from calcdsl.eval.builtins.bound import element_at
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lists import INDEX
 from calcdsl.eval.builtins.logic import band
@@ -27,6 +28,7 @@ from calcdsl.eval.run.checks import outcome_of
 from calcdsl.eval.values.evaluator import Evaluator, Values
 from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value
+from calcdsl.eval.values.tables import rows_of
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
 from calcdsl.stamp.format import DECISIVE_WORDS, VERDICT_KEYS
@@ -181,22 +183,38 @@ class Parts:
     _evaluator: Evaluator
     element: int | None
     """Of each list, if one is meant."""
+    _root: Term | None = None
+    """The formula, if it is only a part of the step's."""
     _known: dict[Span, list[tuple[Term, Value]]] = field(default_factory=dict)
     _arithmetic: dict[Span | None, Pattern] = field(default_factory=dict)
 
     def _within(self, term: Term) -> Iterator[tuple[Term, Value]]:
-        for part in (part for part in t.outside_formulas(term) if part.type.kind != "function"):
-            with suppress(Problem), np.errstate(all="ignore"):  # in a branch that is not taken
+        for part in (part for part in term.walk() if part.type.kind != "function"):
+            # In a branch that is not taken, or with a bound variable in it.
+            with suppress(Problem, KeyError), np.errstate(all="ignore"):
                 yield part, self._evaluator.value(part)
             if isinstance(part, t.Apply):
                 yield from self._within(t.written_out(part, part.args[1:]))
 
     def _at(self, node: Term) -> list[tuple[Term, Value]]:
         """A written term has the place of its checked copy."""
-        for part, value in () if self._known else islice(self._within(self._step.term), _MOST_PARTS):
+        for part, value in (
+            () if self._known else islice(self._within(self._root or self._step.term), _MOST_PARTS)
+        ):
             self._known.setdefault(part.span, []).append((part, value))
         known, at = self._known.get(node.span, []), self.element
         return [*((p, v[at, 0]) for p, v in known if at is not None and np.ndim(v) and at < len(v)), *known]
+
+    def inside(self, each: Term) -> Iterator["Parts"]:
+        """Of the formula of a comprehension, for the `element` that is meant."""
+        for part in dict.fromkeys(part for part, _ in self._at(each) if part.form == "each"):
+            formula, items = t.formula_of(part.args[0]), self._evaluator.value(part.args[1])
+            if self.element is not None and self.element < len(rows_of(items)):
+                ev = Evaluator(self._evaluator.values, self._evaluator.effort)
+                ev.variables = self._evaluator.variables | {
+                    formula.parameters[0]: element_at(items, self.element)
+                }
+                yield Parts(self._sheet, self._step, ev, None, formula.body)
 
     def lengths_at(self, node: Term) -> set[int]:
         return {len(value) for _, value in self._at(node) if np.ndim(value)}
@@ -237,7 +255,7 @@ class Parts:
     def _numbers(self, node: Term | None) -> list[Pattern]:
         sheet, numbers = self._sheet, []
         roots = [part for part, _ in self._at(node)] if node else []
-        roots = roots or [self._step.term]
+        roots = roots or [self._root or self._step.term]
         for part, value in islice((known for root in roots for known in self._within(root)), _MOST_PARTS):
             if part.type.kind == "number":
                 amount = sheet.amount(value, part.type, self._step.options.digits)

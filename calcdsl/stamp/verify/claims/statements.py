@@ -13,7 +13,7 @@ from calcdsl.stamp.verify.claims.patterns import chain, grouped, joined, measure
 from calcdsl.stamp.verify.claims.prose import CAPTION, cell, described, markdown, whole
 from calcdsl.stamp.verify.claims.quantities import Claim, definition_claims, name_of, row_claim, unit_cell
 from calcdsl.stamp.verify.claims.recomputed import Recomputed, symbol
-from calcdsl.stamp.verify.claims.tables import table_claims
+from calcdsl.stamp.verify.claims.tables import steps_claims, table_claims
 
 
 def claims_of(sheet: Recomputed, prints_hidden: bool) -> Iterator[Claim]:
@@ -38,6 +38,7 @@ def _claims(sheet: Recomputed, statement: s.Statement) -> Iterator[Claim]:
     match statement:
         case s.Quantity():
             yield from definition_claims(formulas, statement)
+            yield from steps_claims(sheet, statement)
         case s.Criterion():
             yield from (
                 check_claims(formulas, judged) if (judged := sheet.outcome.judgement(statement)) else ()

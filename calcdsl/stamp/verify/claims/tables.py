@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calcdsl.eval.builtins.recurrence import printed_steps
 from calcdsl.eval.ir.statements import Cases, Quantity, Show
 from calcdsl.eval.ir.types import Type, display_unit
 from calcdsl.eval.run.cases import ERROR, ROW_VERDICTS, CaseRun
@@ -73,6 +74,19 @@ def _head(sheet: Recomputed, quantity: Quantity) -> Pattern:
 def _of_quantity(sheet: Recomputed, quantity: Quantity, values: Value, digits: int | None) -> _Column:
     own = digits or quantity.options.digits or (0 if quantity.is_input else None)
     return _Column(_head(sheet, quantity), values, quantity.type, own)
+
+
+def steps_claims(sheet: Recomputed, quantity: Quantity) -> Iterator[Claim]:
+    """The table below a recurrence, unless a `show` prints it."""
+    shows = (show for show in sheet.main.checked(Show) if not show.options.hidden)
+    if quantity.term.form != "steps" or any(quantity in show.values for show in shows):
+        return
+    columns, what = list(_of_table(sheet, quantity, (), quantity.options.digits)), f"`{quantity.name}`"
+    if steps := printed_steps(len(columns[0].values)):
+        yield Claim(f"the head of the steps of {what}", [[whole(*(column.head for column in columns))]])
+    for at in steps:
+        cells = (sign(r"\.\.\.") if at is None else column.cell(sheet, at) for column in columns)
+        yield Claim(f"{'the dots' if at is None else f'step {at + 1}'} of {what}", [[whole(*cells)]])
 
 
 def table_claims(sheet: Recomputed, exhibit: Show | Cases) -> Iterator[Claim]:
