@@ -8,12 +8,12 @@ from typing import assert_never
 from calcdsl.diagnostics import Problem, Source, Span
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
-from calcdsl.eval.check.linear import check_system
 from calcdsl.eval.check.list_arguments import paired_arguments
 from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.order import in_order
 from calcdsl.eval.check.statements import check_criterion, check_definition
 from calcdsl.eval.check.symbols import of_symbols
+from calcdsl.eval.check.systems import check_system
 from calcdsl.eval.check.tables_and_plots import check_cases, check_plot, check_show
 from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.check.unused import unused_inputs

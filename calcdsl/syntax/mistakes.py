@@ -18,7 +18,7 @@ _FORMS = {
     "cases": 'write it as `cases fleet show a, b "caption"`',
     "plot": 'write it as `plot y against x "caption"`, perhaps with `from 1 mm to 9 mm`',
     "solve": 'a block starts with `solve "caption" {` and ends with `}` on a line of its own',
-    "unknown": 'an unknown is `F_A = ? N "description"`',
+    "unknown": 'an unknown is `F_A = ? N "description"`, or with its range `F_A = ? N from 0 N to 50 N`',
     "equation": "an equation is `left = right`, and an unknown is `F_A = ? N`",
     "live_value": "write `{name}` or `{name -> unit}`, or `\\{` for a brace",
     "inline_math": "between `$` signs goes an expression in the sheet's own syntax; `\\$` is a dollar sign",

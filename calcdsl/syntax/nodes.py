@@ -242,6 +242,7 @@ class Criterion(_Statement):
 class Unknown(_Statement):
     name: Name
     target: UnitText | None
+    ends: tuple[Expr, ...]
 
 
 @dataclass(eq=False, repr=False)
@@ -347,7 +348,7 @@ def _parts(statement: Statement) -> tuple[Expr | UnitText | None, ...]:
         case Criterion():
             return statement.condition, statement.tolerance
         case Unknown():
-            return (statement.target,)
+            return statement.target, *statement.ends
         case Equation():
             return statement.left, statement.right
         case Show():

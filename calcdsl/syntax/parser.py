@@ -158,8 +158,8 @@ class _Parser:
 
     def _block_line(self, block: n.Solve, chunk: Chunk) -> None:
         if _UNKNOWN.match(chunk.code):
-            name, target, notes = parse_fragment("unknown", chunk.span, chunk.code)
-            block.unknowns.append(unknown := n.Unknown(chunk.span, name, target))
+            name, target, *ends, notes = parse_fragment("unknown", chunk.span, chunk.code)
+            block.unknowns.append(unknown := n.Unknown(chunk.span, name, target, tuple(filter(None, ends))))
             self._finish(unknown, notes)
         else:
             left, right, notes = parse_fragment("equation", chunk.span, chunk.code)

@@ -22,10 +22,6 @@ def solver(unknowns: list[str], places: list[tuple[int, int]]) -> Builtin:
     return builtin("solve")(partial(_solve, unknowns, places))
 
 
-def unknown_at(position: int) -> Builtin:
-    return builtin("unknown")(lambda ev, term: single(ev.value(term.args[0])[position]))
-
-
 def _solve(unknowns: list[str], places: list[tuple[int, int]], ev: Evaluator, term: Call) -> Value:
     size = len(unknowns)
     ev.make_room(size * size)

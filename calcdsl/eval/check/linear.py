@@ -1,74 +1,30 @@
-"""Turns a `solve` block into the coefficients of its unknowns."""
+"""Turns a linear equation into the coefficients of its unknowns."""
 
 import numpy as np
 
-from calcdsl.diagnostics import Problem, either
+from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import ADD, DIVIDE, MULTIPLY, NEGATE, SUBTRACT
-from calcdsl.eval.builtins.linear_system import solver, unknown_at
-from calcdsl.eval.builtins.operands import common, named, need
 from calcdsl.eval.builtins.temperatures import KELVINS
-from calcdsl.eval.check.literals import unit_of
-from calcdsl.eval.check.typer import Typer, too_much_work
-from calcdsl.eval.ir.statements import Equation, Quantity, System
-from calcdsl.eval.ir.terms import Apply, Call, Declared, If, Known, Reference, Term, quote, written_out
-from calcdsl.eval.ir.types import NUMBER, type_of_unit
-from calcdsl.limits import MAX_OPERATIONS, MAX_UNKNOWNS
-from calcdsl.syntax import nodes as n
-from calcdsl.units.unit import ONE
+from calcdsl.eval.check.typer import too_much_work
+from calcdsl.eval.ir.statements import Equation
+from calcdsl.eval.ir.terms import Apply, Call, Declared, If, Known, Reference, Term, written_out
+from calcdsl.eval.ir.types import NUMBER
+from calcdsl.limits import MAX_OPERATIONS
 
 Parts = list[tuple[int | None, Term]]
 """Summands: the position of an unknown with its coefficient, or None with a constant."""
 Positions = dict[Declared, int]
-_HEAVIEST_EQUATION = 20_000
 
 
-def check_system(typer: Typer, system: System) -> None:
-    unknowns, equations = system.unknowns, system.equations
-    count, head = len(unknowns), system.span._replace(end=system.span.start + len("solve"))
-    if not 0 < count <= MAX_UNKNOWNS:
-        hint = f"a block has 1 to {MAX_UNKNOWNS}, each declared as `F_A = ? N`"
-        raise Problem(f"this block has {count} unknowns", hint, head)
-    for unknown in unknowns:
-        unknown.type = type_of_unit(next(map(unit_of, n.targets(unknown.syntax)), ONE))
-    positions: Positions = {unknown: at for at, unknown in enumerate(unknowns)}
-    places, coefficients, problems = [], [], []
-    for row, equation in enumerate(equations):
-        try:
-            for position, term in _summands(typer, equation, positions):
-                places.append((row, count if position is None else position))
-                coefficients.append(term)
-        except Problem as problem:
-            problems.append(problem)
-    if problems:
-        typer.session.diagnostics += [problem.diagnostic(head) for problem in problems[1:]]
-        raise problems[0]
-    names = [unknown.name for unknown in unknowns]
-    if unused := [name for at, name in enumerate(names) if all(at != column for _, column in places)]:
-        raise Problem(f"no equation has {either(unused)}", "add its equation, or remove the unknown", head)
-    if len(equations) != count:
-        message = f"this block has {count} unknowns and {len(equations)} equations"
-        raise Problem(message, "it needs as many of each", head)
-    term = Call(solver(names, places), tuple(coefficients), NUMBER, head)
-    if term.weight > MAX_OPERATIONS:
-        raise too_much_work(head)
-    solution = system.solution = Quantity(system.module, system.syntax).define(term, NUMBER)
-    solution.name, solution.role, solution.parent = "solve", "solution", system
-    for at, unknown in enumerate(unknowns):
-        span = (unknown.declares or unknown).span
-        term = Call(unknown_at(at), (Reference(solution, NUMBER, head),), unknown.type, span)
-        unknown.define(term, named(term))
+class Nonlinear(Exception):
+    def __init__(self, term: Term) -> None:
+        self.term = term
 
 
-def _summands(typer: Typer, equation: Equation, unknowns: Positions) -> Parts:
-    sides = [need(typer.result(side, None), "number", single=True) for side in equation.formulas]
-    left, right = common("equate", sides)[0]
-    if left.weight + right.weight > _HEAVIEST_EQUATION:
-        raise too_much_work(equation.span)
-    equation.sides = left, right
-    parts = _parts(left, unknowns) + _negated(_parts(right, unknowns))
-    if all(position is None for position, _ in parts):
-        raise Problem("this equation has no unknown", "a condition is written with `check`", equation.span)
-    return parts
+def summands(equation: Equation, unknowns: Positions) -> Parts:
+    """Of its left side less its right side."""
+    left, right = equation.sides
+    return _parts(left, unknowns) + _negated(_parts(right, unknowns))
 
 
 def _negated(parts: Parts) -> Parts:
@@ -107,12 +63,9 @@ def _parts(term: Term, unknowns: Positions) -> Parts:
             raise too_much_work(term.span)
         try:
             return _parts(written_out(term, args[1:]), unknowns)
+        except Nonlinear:
+            raise Nonlinear(term) from None
         except Problem as problem:
             problem.span = term.span
             raise
-    raise Problem(
-        f"the system is nonlinear: {quote(term)} is not linear in the unknowns",
-        "an unknown may be added, and multiplied or divided by known values; "
-        "for one nonlinear equation use `root_of`",
-        term.span,
-    )
+    raise Nonlinear(term)

@@ -52,8 +52,14 @@ def _cycle(names: list[n.Name], statements: list[Statement]) -> Problem:
         message, hint = "a function cannot call itself", "there is no recursion: write the formula out"
     elif any(isinstance(statement, System) for statement in statements):
         message = "an equation uses a value that depends on its unknowns, in a cycle"
-        hint = "make that value an unknown too, with its formula as one more equation of the block"
+        hint = (
+            "make that value an unknown too, with its formula as one more equation of the block, "
+            "or a function that takes the unknowns as its arguments"
+        )
     else:
         message = "these definitions form a cycle"
-        hint = "a name is defined once, from other names; for an equation use `root_of` or a `solve` block"
+        hint = (
+            "a name is defined once, from other names; for equations use a `solve` block, "
+            f"or for one `root_of(left - right for {words[0]} from … to …)`"
+        )
     return Problem(f"{message}: {' → '.join(words)}", hint, names[0].span, related=related)

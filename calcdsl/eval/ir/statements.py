@@ -80,6 +80,8 @@ class Quantity(_Statement[n.Statement]):
     needs: tuple["Quantity", ...] = ()
     tolerance: terms.Literal | None = None
     choices: tuple[terms.Literal, ...] = ()
+    ends: terms.Args = ()
+    """Of an unknown's range."""
 
     def define(self, term: Term, type_: Type) -> Self:
         self.term, self.type, self.needs = term, type_, needs_of(term)
@@ -137,6 +139,8 @@ class System(_Statement[n.Solve]):
     """Its body is its unknowns and its equations."""
 
     solution: Quantity
+    places: Sequence[tuple[int, int]] = ()
+    """If it is linear: the equation and the unknown of each coefficient that `solution` takes."""
 
     @property
     def unknowns(self) -> list[Quantity]:
@@ -242,7 +246,8 @@ def code_of(statement: Statement) -> str:
     """What a statement computes, as typed."""
     syntax = statement.syntax
     if isinstance(syntax, n.Unknown):
-        return f"? {syntax.target.text if syntax.target else ''}".rstrip()
+        ends = " to ".join(one_line(end.span) for end in syntax.ends)
+        return f"? {syntax.target.text if syntax.target else ''}".rstrip() + (ends and f" from {ends}")
     parts = n.expressions(syntax)
     return one_line(parts[0].span.to(parts[-1].span))
 

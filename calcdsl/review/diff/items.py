@@ -95,9 +95,9 @@ class Items:
         return from_folder_of(self.program.main.path, path)
 
     def needs(self, item: Item) -> list[Item]:
-        """An unknown needs all equations of its system, and they need none of its unknowns."""
+        """An unknown needs its range and all equations of its system, and they need none of its unknowns."""
         if item.block and item.kind == "quantity":
-            return [self.of_statement[equation] for equation in item.block.equations]
+            return [*(self.of_statement[equation] for equation in item.block.equations), *item.refs]
         return [ref for ref in item.refs if not (ref.block and ref.block is item.block)]
 
     def _terms(self) -> Iterator[Term]:
