@@ -9,6 +9,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.outcome import Outcome
+from calcdsl.eval.values.evaluator import value_or_none
 from calcdsl.records import outcome_json
 from calcdsl.units.dimension import Dimension
 from calcdsl.units.registry import parse_unit
@@ -43,7 +44,13 @@ def attachment(outcome: Outcome, sheet: str) -> bytes:
 def residues(outcome: Outcome) -> dict[Dimension, float]:
     floors: dict[Dimension, float] = defaultdict(float)
     for quantity in (q for q in outcome.program.main.quantities.values() if q.type.kind == "number"):
-        residue = _RESIDUE * np.max(np.abs(outcome.values[quantity]), initial=0)
+        size = np.max(np.abs(outcome.values[quantity]), initial=0)
+        residue = _RESIDUE * size
+        if quantity.ends:
+            from calcdsl.eval.builtins.box_search import SHARE_OF_A_RANGE
+
+            low, high = (value_or_none(end, outcome.values) for end in quantity.ends)
+            residue = max(residue, min(SHARE_OF_A_RANGE * (high - low), SEARCHED * size))
         floors[quantity.type.number.dimension] = max(floors[quantity.type.number.dimension], residue)
     return floors
 

@@ -13,10 +13,12 @@ from calcdsl.eval.values.noise import ROUNDING
 from calcdsl.eval.values.shapes import Value
 
 ACCURACY = 5e-10
+"""Of a value. One that rounding errors leave less certain may still be within `SHARE_OF_A_RANGE`."""
+SHARE_OF_A_RANGE = 1e-11
 KEPT = 4
 """Places that are told apart in each case."""
 _NEAR_ZERO = 2e-4
-"""Of its range. A value below this may be known only as well as one of this size."""
+"""Of its range: the least size that a value counts as having."""
 _MOST_STEPS = 120
 _DECADES = 12
 _LEAST_DAMPING = 2e-3
@@ -177,7 +179,8 @@ def _judge(equations: Equations, x: Value, owner: Value, low: Value, high: Value
     # The flatter side of each unknown, so that a jump or a pole does not pass for a steep function.
     sides = (abs(equations.beside(x, f, side * 1e-3 * rough, owner)) for side in (1, -1))
     size = 1e3 * np.nansum(np.fmin(*sides), axis=2).T
-    is_noise = (abs(x) <= ACCURACY * floor) & (low <= 0) & (high >= 0) & (x != 0)
+    coarse = SHARE_OF_A_RANGE * (high - low)
+    is_noise = (abs(x) <= coarse) & (low <= 0) & (high >= 0) & (x != 0)
     if is_noise.any():
         zeroed = np.where(is_noise, 0.0, x)
         there = equations.at(zeroed, owner)
@@ -188,7 +191,7 @@ def _judge(equations: Equations, x: Value, owner: Value, low: Value, high: Value
         x, f = np.where(is_as_good, zeroed, x), np.where(is_as_good, there, f)
     is_met = (abs(f) <= 1e-9 * size).all(axis=0)
     error = np.full_like(x, np.nan)
-    for scale in (np.where(x == 0, floor, abs(x)), rough):
+    for scale in (np.where(x == 0, floor, abs(x)), rough, np.maximum(abs(x), coarse / ACCURACY)):
         if len(at := np.flatnonzero(is_met & np.isnan(error[0]))):
             at = at[_is_fixed(equations, x[:, at], f[:, at], owner[at], scale[:, at])]
             error[:, at] = ACCURACY * scale[:, at]

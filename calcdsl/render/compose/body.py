@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any, assert_never
 
 from calcdsl.eval.ir import statements as s
@@ -12,12 +11,13 @@ from calcdsl.render.compose.case_tables import cases_table
 from calcdsl.render.compose.checks import check_block
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.data_tables import show_table
-from calcdsl.render.compose.equations import function_equation, quantity_equation, system_equation
+from calcdsl.render.compose.equations import function_equation, quantity_equation
 from calcdsl.render.compose.outline import Place
 from calcdsl.render.compose.plots import chart_of
 from calcdsl.render.compose.prose import TypedProse
 from calcdsl.render.compose.quantity_tables import listed_quantities
 from calcdsl.render.compose.recurrence import steps_table
+from calcdsl.render.compose.systems import system_blocks
 from calcdsl.render.document import Block, Figure, Heading, Image, Text
 
 _BEFORE_UNIT = re.compile(r"(?<=[0-9]) (?=%|°C|(?:[kMG]?(?:Pa|N|W)|[cmμ]?m|kg|K)\b)")
@@ -65,15 +65,7 @@ def _blocks(context: Context, statement: s.Statement, place: Place) -> Iterator[
         case s.Function():
             yield function_equation(context, statement)
         case s.System():
-            introduction = context.text(statement.words)
-            for note in context.source_notes(statement):
-                introduction += (". " if introduction else "", *note)
-            first, *others = [system_equation(context, equation) for equation in statement.equations]
-            # As a part of the first equation, it cannot be left alone at the foot of a page.
-            parts = [text for text in (introduction, first.description) if text]
-            yield replace(first, description=listed(parts, " – "))
-            yield from others
-            yield listed_quantities(context, statement.unknowns, (context.words["solution"],))
+            yield from system_blocks(context, statement)
         case s.Show():
             yield show_table(context, statement)
         case s.Cases():

@@ -120,7 +120,11 @@ class Explanation:
                 for equation in system.equations
             ]
             head = self._say.line("solve", place, system.description)
-            return head, [*equations, *self._below(quantity, *quantity.term.args)]
+            # Of all the points of a search, only the solution counts.
+            sides = (side for equation in system.equations for side in equation.sides)
+            terms = quantity.term.args if system.places else (*sides, *quantity.term.args)
+            below = (node for node in self._below(quantity, *terms) if node not in system.unknowns)
+            return head, [*equations, *below]
         name, code, words = self._say.name(quantity), code_of(quantity), quantity.description
         if quantity.role == "unknown":
             return self._say.line(self._say.briefly(quantity), f"unknown, {place}", words), [*quantity.needs]

@@ -11,8 +11,9 @@ from calcdsl.stamp.verify.claims.checks import check_claims
 from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
 from calcdsl.stamp.verify.claims.patterns import chain, grouped, joined, measure, sign, words
 from calcdsl.stamp.verify.claims.prose import CAPTION, cell, described, markdown, whole
-from calcdsl.stamp.verify.claims.quantities import Claim, definition_claims, name_of, row_claim, unit_cell
+from calcdsl.stamp.verify.claims.quantities import Claim, definition_claims, name_of, unit_cell
 from calcdsl.stamp.verify.claims.recomputed import Recomputed, symbol
+from calcdsl.stamp.verify.claims.systems import system_claims
 from calcdsl.stamp.verify.claims.tables import steps_claims, table_claims
 
 
@@ -48,16 +49,7 @@ def _claims(sheet: Recomputed, statement: s.Statement) -> Iterator[Claim]:
             body = replace(formulas, local=dict.fromkeys(formula.parameters)).of(formula.body)
             yield Claim(what, [[*own, chain(sheet.symbol(statement), grouped(names), EQUALS, body)]])
         case s.System():
-            needs, values = (q for q in statement.solution.needs if not q.type.columns), sheet.outcome.values
-            known = [
-                chain(sheet.symbol(q), EQUALS, sheet.value(values[q], q.type, q.options.digits))
-                for q in needs
-            ]
-            for equation in statement.equations:
-                sides = joined(map(formulas.of, equation.formulas), EQUALS)
-                form, own = [*own, *described(equation, sheet), sides], []
-                yield Claim(f"`{equation.span.text}`", [form], notes=lambda: known)
-            yield from (row_claim(sheet, unknown) for unknown in statement.unknowns)
+            yield from system_claims(sheet, statement)
         case s.Citation():
             yield Claim(what, [[words(statement.description)]], "anywhere")
         case s.Heading():
