@@ -98,7 +98,7 @@ def _lacking_ranges(unknowns: list[Quantity], nonlinear: Term) -> list[Problem]:
     unit = f" {first.unit.text}".rstrip()
     return [
         Problem(
-            f"the system is nonlinear: {quote(nonlinear)} is not linear in the unknowns, "
+            f"with {quote(nonlinear)} the system counts as nonlinear, "
             f"so a range is needed for {either([each.name for each in lacking], 'and')}",
             f"say where to look: `{first.name} = {code_of(first)} from …{unit} to …{unit}`",
             nonlinear.span,
