@@ -89,7 +89,12 @@ def test_lists_are_written_out_up_to_a_length():
 
 def test_a_system_is_printed_as_written_and_then_solved():
     document = document_of('# S\nF = 9 N\nsolve {\nA = ? N "Left"\nB = ? N\nA + B = F\nA = 2*B\n}')
-    assert [words(equation.math) for equation in blocks(document, Equation)] == ["A + B = F", "A = 2 · B"]
+    assert [words(equation.math) for equation in blocks(document, Equation)] == [
+        "A + B = F",
+        "A = 2 · B",
+        "A + B = 9",
+        "A − 2 · B = 0",
+    ]
     _, solution, symbols = blocks(document, Table)
     assert cells(solution) == [["Left", "A", "6", "N"], ["", "B", "3", "N"]]
     assert cells(symbols) == [["A", "N", "Left", "(1.1)"]]

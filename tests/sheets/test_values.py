@@ -56,7 +56,9 @@ def data(name):
 def test_the_folder_passes_without_a_warning():
     ran = calcdsl("check", SHEETS)
     assert (ran.status, ran.err) == (0, "")
-    assert {path.stem for path in SHEETS.glob("*.calc")} == set(RESULTS)
+    # A sheet whose results are not listed here carries them as its own `expect` lines.
+    others = {path.stem for path in SHEETS.glob("*.calc")} - set(RESULTS)
+    assert [sheet for sheet in others if not result(sheet).expectations] == []
 
 
 @pytest.mark.parametrize("sheet", RESULTS)
