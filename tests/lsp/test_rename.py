@@ -36,6 +36,10 @@ plot R against § from §/2 to 2*§ @limit(§) @mark(§, R, "F")
         ),
         ("a", 'a = 1\nf(§, b) = §‸*b + § "For $§$"\ng(a) = a\nx = f(a, a)\n'),
         ("f", "§‸(x) = x - 1\ny = §(2) + root_of(§, 0, 3)\n> $§(x)$ by [@§]\n"),
+        ("k", "k = 2\ny = k*sum(§‸*sum(k for k in 1..§) for § in 1..k)\nf(k) = [k for k in 1..k]\n"),
+        ("k", "§‸ = 2\ny = §*sum(k for k in 1..§)\n"),
+        ("u", "f(a) = sum(steps(§ = 1 then 2*previous(§‸), v = § for i in 1..a).v)\ny = f(3)\n"),
+        ("s", "plot 2*§‸ against § from 0 to 1\n"),
         ("R", "solve {\n  § = ? N\n  2*§‸ = 4 N\n}\nx = §\n"),
         ("min", "§ = 3\nx = min(§‸, 2)*(1 [min])\n"),
         ("m", "§‸ = 540 kg\nL = 3 m\nM = §*L*(2 [m]) -> kg*m^2\n"),
@@ -145,3 +149,17 @@ def test_refusals_for_the_sake_of_another_sheet(editor, user, reason):
 def test_the_way_out_for_a_made_table_works(editor):
     editor.open("‸y = [1, 2]\nt = table(y = y)\nx = t.y\n")
     assert renamed(editor, "z") == {"s.calc": "z = [1, 2]\nt = table(y = z)\nx = t.y\n"}
+
+
+def test_a_bound_variable_is_not_renamed_to_a_name_that_its_formula_uses(editor):
+    editor.open("a = 1\ny = sum(a*k‸ for k in 1..1)\n")
+    with pytest.raises(Exception, match="would mean something else"):
+        renamed(editor, "a")
+
+
+def test_a_bound_variable_under_the_pointer(editor):
+    text = "t = table(a = [1, 2] m)\nf(b) = sum(b*§ for r in t)\n"
+    editor.open(text.replace("§", "r‸.a"))
+    assert "for r in t" in str(editor.ask("hover"))
+    editor.open(text.replace("§", "r.a‸"))
+    assert "t.a = [1" in str(editor.ask("hover"))

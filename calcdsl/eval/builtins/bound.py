@@ -1,19 +1,22 @@
 """A formula for each element of a list, each row of a table or each whole number."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.declare import Checker, builtin
-from calcdsl.eval.builtins.lists import whole_number
+from calcdsl.eval.builtins.declare import Checker, builtin, checked_call
+from calcdsl.eval.builtins.lists import SUM, whole_number
 from calcdsl.eval.builtins.operands import finished, need, one_of, plain
 from calcdsl.eval.ir.terms import Call, Term, formula_of, quote
-from calcdsl.eval.ir.types import ListOf, Number, Type
+from calcdsl.eval.ir.types import FUNCTION, ListOf, Number, Type
 from calcdsl.eval.turning import algebra
 from calcdsl.eval.values.evaluator import Closure, Evaluator
 from calcdsl.eval.values.folding import at_points
+from calcdsl.eval.values.monitor import Blame
+from calcdsl.eval.values.noise import zero_if_noise
 from calcdsl.eval.values.shapes import Value, any_element, positions_up_to, single
 from calcdsl.eval.values.tables import rows_of, take
 from calcdsl.limits import MAX_LIST_LENGTH
@@ -51,9 +54,24 @@ def variable_type(items: Term) -> Type:
     return element.but(zero=False, constant=None)
 
 
-def _check_each(checker: Checker, call: Call) -> Term:
-    items = checker.term(call.args[1])
-    function = checker.function(call.args[0], (variable_type(items),), call.span)
+def _checked_parts(checker: Checker, each: Term) -> tuple[Term, Term]:
+    items = checker.term(each.args[1])
+    return checker.function(each.args[0], (variable_type(items),), each.span), items
+
+
+def check_sum(checker: Checker, call: Call) -> Term:
+    """Of a comprehension, whose terms may be lists or matrices too."""
+    (each,) = call.args
+    parts = _checked_parts(checker, each)
+    if not (body := formula_of(parts[0]).body).type.rank or body.type.kind not in ("number", "matrix"):
+        return checked_call(SUM, (_list_of(each, *parts),), call.span)
+    if body.type.is_list and finished(body).temperature == "absolute":
+        raise Problem("temperatures cannot be added", "add their differences, in K", call.span)
+    terms = each.with_args(parts, FUNCTION)
+    return Call(_SUM_OF_ARRAYS, (terms,), body.type.but(constant=None), call.span)
+
+
+def _list_of(call: Term, function: Term, items: Term) -> Term:
     body = formula_of(function).body
     if body.type.columns or body.type.rank > (body.type.kind == "number"):
         hint = "each element is a number, a text, a condition, or a list of numbers for a matrix's row"
@@ -74,8 +92,34 @@ def every_element(ev: Evaluator) -> Iterator[None]:
         ev.active = outer
 
 
+def told(place: str, problem: Problem) -> Problem:
+    """A copy, since several cases may share one fault."""
+    problem = copy(problem)
+    problem.message += f", {place}"
+    return problem
+
+
+def in_turn(ev: Evaluator, each: Term, work: Callable[[Term], object]) -> None:
+    """Gives `work` the formula of a comprehension once for each element, while `ev` has its variable."""
+    formula, items = formula_of(each.args[0]), ev.whole(each)[1]
+    variables, blame = ev.variables, ev.blame
+    try:
+        with every_element(ev):
+            for at in range(len(rows_of(items))):
+                ev.effort.spend(0, each.span)
+                ev.variables = variables | {formula.parameters[0]: element_at(items, at)}
+                ev.blame = blame or _at_element(each, at)
+                work(formula.body)
+    finally:
+        ev.variables, ev.blame = variables, blame
+
+
+def _at_element(each: Term, at: int) -> Blame:
+    return lambda problem: told(f"for element {at + 1} of {quote(each.args[1])}", problem)
+
+
 def element_at(items: Value, at: int) -> Value:
-    return items[at] if np.ndim(items) > 2 else take(items, np.intp(at))
+    return take(items, np.intp(at))
 
 
 def stacked(ev: Evaluator, values: list[Value], term: Term, type_: Type) -> Value:
@@ -91,7 +135,7 @@ def stacked(ev: Evaluator, values: list[Value], term: Term, type_: Type) -> Valu
     return np.array(np.broadcast_arrays(*values), dtype)
 
 
-@builtin("[for]", special=_check_each, form="each")
+@builtin("[for]", special=lambda checker, call: _list_of(call, *_checked_parts(checker, call)), form="each")
 def EACH(ev: Evaluator, term: Call) -> Value:
     function, items = ev.whole(term)
     is_watched = type(ev) is not Evaluator
@@ -117,13 +161,30 @@ def _one_by_one(ev: Evaluator, term: Call, function: Closure, items: Value) -> V
     ev.make_room(count)
     values = []
     for at in range(count):
-
-        def blame(problem: Problem, element: int = at + 1) -> Problem:
-            problem.message += f", for element {element} of {quote(term.args[1])}"
-            return problem
-
-        values.append(value := ev.call(function, [element_at(items, at)], term, blame))
+        values.append(value := ev.call(function, [element_at(items, at)], term, _at_element(term, at)))
         if body.type.is_list:
             _refuse_too_many(count * len(value), term)
             ev.make_room(count * len(value))
     return stacked(ev, values, term, body.type)
+
+
+@builtin("sum", form="large", sign="∑")
+def _SUM_OF_ARRAYS(ev: Evaluator, term: Call) -> Value:
+    """Term by term, so that all of them are never held at once."""
+    sums: list[Value] = []
+
+    def add(body: Term) -> None:
+        value = ev.value(body)
+        if sums and value.shape[:-1] != sums[0].shape[:-1]:
+            raise Problem(f"the terms of {quote(term)} differ in size", "make them of one size", term.span)
+        ev.effort.spend(value.size, term.span)
+        sums[:] = (sums[0] + value, sums[1] + abs(value)) if sums else (value, abs(value))
+
+    in_turn(ev, term.args[0], add)
+    if not sums:
+        hint = "an empty sum of lists has no length: guard it with `if len(…) > 0 then … else …`"
+        raise Problem(f"{quote(term)} has no terms", hint, term.span)
+    total = zero_if_noise(sums[0], sums[1])
+    too_large = Problem(f"{quote(term)} is too large to compute", "check the inputs")
+    ev.refuse(single(any_element(np.isinf(total))), term, lambda _: too_large)
+    return total

@@ -5,12 +5,13 @@ parameters are the step's variable, the previous value of each column that has a
 to its own. As written, each start and each Lambda's body is a `Named`.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.bound import element_at, every_element, stacked, variable_type
+from calcdsl.eval.builtins.bound import element_at, every_element, stacked, told, variable_type
 from calcdsl.eval.builtins.declare import MANY, Checker, builtin
 from calcdsl.eval.builtins.operands import common, named, need
 from calcdsl.eval.ir.terms import Call, Lambda, Literal, Named, Term, formula_of
@@ -113,11 +114,7 @@ def STEPS(ev: Evaluator, term: Call) -> Value:
     rows: list[list[Value]] = []
     with every_element(ev):
         for at in range(count):
-
-            def blame(problem: Problem, step: int = at + 1) -> Problem:
-                problem.message += f", in step {step}"
-                return problem
-
+            blame = partial(told, f"in step {at + 1}")
             element, row = element_at(items, at), list[Value]()
             for function in functions:
                 row.append(ev.call(function, [element, *before, *row, None], term, blame))

@@ -7,7 +7,9 @@ from itertools import pairwise
 from typing import assert_never
 
 from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest, suggestion
+from calcdsl.eval.builtins.bound import check_sum
 from calcdsl.eval.builtins.declare import checked_call
+from calcdsl.eval.builtins.lists import SUM
 from calcdsl.eval.builtins.matrices import call_with_matrix, either_matrix
 from calcdsl.eval.builtins.operands import common, need
 from calcdsl.eval.check import lints
@@ -83,6 +85,8 @@ class Typer:
         if isinstance(term, t.Call):
             if term.builtin.special:
                 return term.builtin.special(self, term)
+            if term.builtin is SUM and term.args[0].form == "each":
+                return check_sum(self, term)
             args = tuple([self.term(arg) for arg in term.args])
             for arg in args:
                 if arg.type.kind == "matrix":

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.bound import EACH
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lists import ALL
 from calcdsl.eval.builtins.temperatures import KELVINS
 from calcdsl.eval.ir.statements import Criterion, quantity_in
-from calcdsl.eval.ir.terms import Args, Call, Compare, Field, If, Term
+from calcdsl.eval.ir.terms import Args, Call, Compare, Field, If, Term, written_name
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.run.frames import Frame
 from calcdsl.eval.run.judge import subject
@@ -61,9 +62,9 @@ def _keys(condition: Term, values: Values, length: int) -> list[str] | None:
         if (quantity := quantity_in(term)) and quantity not in seen:
             seen.add(quantity)
             pending.append(quantity.term)
-        elif isinstance(term, Field) and (table := value_or_none(term.owner, values)) and term.type.is_list:
-            name, type_ = term.owner.type.columns[0]
-            if table.length == length and name != term.name and not type_.number.unit:
+        elif (owner := _table_of(term)) and (table := value_or_none(owner, values)):
+            name, type_ = owner.type.columns[0]
+            if table.length == length and name != written_name(term) and not type_.number.unit:
                 keys = table.typed_cells(name) or [
                     brief(key, type_).strip('"') for key in table.column(name)[:, 0]
                 ]
@@ -73,13 +74,19 @@ def _keys(condition: Term, values: Values, length: int) -> list[str] | None:
     return None
 
 
+def _table_of(term: Term) -> Term | None:
+    """Of a column, or of a comprehension over rows."""
+    owner = term.args[-1] if isinstance(term, Field) or term.form == "each" else None
+    return owner if owner and owner.type.kind == "table" else None
+
+
 def _followed_by(term: Term, values: Values) -> Args:
     """The arguments whose order its elements have."""
     if isinstance(term, If) and not term.args[0].type.is_list:
         return (term.args[1 if value_or_none(term.args[0], values) else 2],)
     if term.calls(INTERP, INTERP2):
         return term.args[: len(term.args) // 2]
-    keeps_order = isinstance(term, Call) and (term.builtin.by_element or term.calls(KELVINS, ALL))
+    keeps_order = isinstance(term, Call) and (term.builtin.by_element or term.calls(KELVINS, ALL, EACH))
     return term.args if keeps_order or isinstance(term, If | Compare) else ()
 
 

@@ -1,17 +1,18 @@
 """How well a condition holds: its verdict, its utilisation, and a score by which cases are ranked."""
 
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from calcdsl.eval.builtins.arithmetic import NEGATE
+from calcdsl.eval.builtins.bound import in_turn, stacked
 from calcdsl.eval.builtins.lists import ALL
 from calcdsl.eval.builtins.logic import AND, BAND, NOT, OR, band
 from calcdsl.eval.builtins.operands import not_empty
 from calcdsl.eval.ir.statements import quantity_in
 from calcdsl.eval.ir.terms import Compare, Literal, Term, compares_numbers
-from calcdsl.eval.ir.types import brief
+from calcdsl.eval.ir.types import NUMBER, brief
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import holds
 from calcdsl.eval.values.shapes import Value, has_elements, single
@@ -19,6 +20,8 @@ from calcdsl.syntax.lines import one_line
 from calcdsl.warning_codes import warning
 
 _NONE = np.float64("nan")
+_MOST_JUDGED_IN_TURN = 2000
+"""A longer comprehension of conditions has a verdict, but no utilisation."""
 
 
 class Judgement(NamedTuple):
@@ -74,6 +77,11 @@ def _judge(ev: Evaluator, term: Term) -> Judgement:
     if term.calls(AND, OR):
         return _both(ev, term)
     passed = ev.value(term)
+    if term.form == "each" and 0 < len(passed) <= _MOST_JUDGED_IN_TURN:
+        parts: list[Judgement] = []
+        in_turn(ev, term, lambda body: parts.append(_judge(ev, body)))
+        shares, scores = (stacked(ev, [part[at] for part in parts], term, NUMBER) for at in (1, 2))
+        return Judgement(*np.broadcast_arrays(passed, shares, scores))
     return Judgement(passed, _NONE, np.where(passed, -1.0, 1.0))
 
 
@@ -110,6 +118,8 @@ def _link(relation: str, a: Value, b: Value, ratios: bool) -> tuple[Value, Value
 
 def warn_if_passed_by_sign(ev: Evaluator, term: Term) -> None:
     """A compressive stress is under any positive limit, however large it is."""
+    if (each := subject(term)).form == "each" and len(ev.value(each)) <= _MOST_JUDGED_IN_TURN:
+        in_turn(ev, each, partial(warn_if_passed_by_sign, ev))
     if not isinstance(term, Compare) or term.relations not in (("<",), ("<=",), (">",), (">=",)):
         return
     lower, upper = term.args if "<" in term.relations[0] else term.args[::-1]

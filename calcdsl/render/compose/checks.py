@@ -56,6 +56,8 @@ def numbers_of(context: Context, judged: CheckOutcome) -> Math | None:
     """A comparison that fails is printed with the sign that is true."""
     subst, term = context.substitution(judged.values), subject(judged.criterion.term)
     term = _as_chain(subst, term) if term.calls(BAND) else term
+    if term.form == "each" and judged.governing is not None:
+        term = subst.formula_for(term, judged.governing)
     if not (isinstance(term, Compare) or term.calls(AND, OR, NOT)):
         return None
     digits = context.digits(judged.criterion.options.digits)

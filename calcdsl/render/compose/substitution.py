@@ -145,13 +145,16 @@ class Substitution:
         digits = MOST_DIGITS if source and source.is_input else 0
         return t.Known(term.type, term.span, value, display_unit(term.type.number), digits)
 
-    def _one_of_each(self, term: Term, element: int, in_radians: bool) -> Term:
-        formula, items = term.args
+    def formula_for(self, each: Term, element: int) -> Term:
+        """That of a comprehension, with one element in the place of its variable."""
+        formula, items = formula_of(each.args[0]), each.args[1]
         value = element_at(self.value(items), element)
         given = t.Known(one_of(items), items.span, value) if items.type.columns else self.leaf(items, element)
-        (variable,), branches = formula_of(formula).parameters, list(self.branches)
-        body = t.substituted(formula.args[0], lambda use: given if use.parameter == variable else use)
-        numbers, self.branches = self.put_in(body, None, in_radians), branches
+        return t.substituted(formula.body, lambda use: given if use.parameter in formula.parameters else use)
+
+    def _one_of_each(self, term: Term, element: int, in_radians: bool) -> Term:
+        branches = list(self.branches)
+        numbers, self.branches = self.put_in(self.formula_for(term, element), None, in_radians), branches
         return numbers
 
     def _around_variables(self, term: Term, in_radians: bool = False) -> Term:

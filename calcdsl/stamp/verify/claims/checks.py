@@ -9,7 +9,7 @@ import numpy as np
 from calcdsl.eval.builtins.logic import AND, OR
 from calcdsl.eval.ir.program import named_conditions
 from calcdsl.eval.ir.statements import Criterion
-from calcdsl.eval.ir.terms import Compare, Term
+from calcdsl.eval.ir.terms import Compare, Term, body_of
 from calcdsl.eval.run.checks import CheckOutcome
 from calcdsl.eval.run.judge import subject
 from calcdsl.stamp.results import NOISE
@@ -63,6 +63,8 @@ def _numbers(formulas: Formulas, statement: Criterion, parts: Parts, holds: bool
 
 def _facts(formulas: Formulas, node: Term, parts: Parts, holds: bool | None) -> Pattern:
     """A condition's numbers, each comparison with the sign that is true. `holds` is None if not known."""
+    if node.form == "each":
+        return either(*(_facts(formulas, body_of(node.args[0]), one, holds) for one in parts.inside(node)))
     if node.calls(AND, OR):
         left, right = (grouped(_facts(formulas, side, parts, None)) for side in node.args)
         return chain(maybe(left, maybe(formulas.sheet.word("and"))), maybe(right))
