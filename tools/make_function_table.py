@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from calcdsl.eval.builtins.catalogue import FUNCTIONS
+from calcdsl.eval.builtins.declare import BINDERS
 
 INTRODUCTION = """\
 # Built-in functions
@@ -17,7 +18,8 @@ A sheet's own function of the same name wins. [Lists, tables and equations](data
 
 
 def page():
-    return INTRODUCTION + "".join(f"| `{each.usage}` | {each.summary} |\n" for each in FUNCTIONS.values())
+    functions = sorted(dict.fromkeys([*FUNCTIONS.values(), *BINDERS.values()]), key=lambda each: each.name)
+    return INTRODUCTION + "".join(f"| `{each.usage}` | {each.summary} |\n" for each in functions)
 
 
 if __name__ == "__main__":

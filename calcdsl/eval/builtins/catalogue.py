@@ -2,6 +2,7 @@
 
 from calcdsl.eval.builtins import (
     arithmetic,
+    calculus,
     elementary,
     interpolation,
     lists,
@@ -27,6 +28,7 @@ FAMILIES = (
     lookup,
     interpolation,
     roots,
+    calculus,
 )
 """Importing one declares its functions."""
 FUNCTIONS = dict(sorted(DECLARED.items()))

@@ -23,7 +23,7 @@ Args: TypeAlias = tuple["Term", ...]
 Form = typing.Literal[
     "word", "columns", "constant", "fence", "radical", "large", "unseen", "list", "index", "each", "range",
     "plus", "minus", "times", "over", "power", "negation", "and", "or", "not", "band", "matrix",
-    "steps",
+    "steps", "calculus",
 ]  # fmt: skip
 """The ways to print a call; `render/compose/formula.py` draws each."""
 Takes = typing.Literal["", "angle", "ratio", "function"]
@@ -291,6 +291,13 @@ def outside_formulas(term: Term) -> list[Term]:
         if not isinstance(term, Lambda):
             pending += term.args[::-1]
     return found
+
+
+def is_closed(term: Term) -> bool:
+    """Whether it needs no variable from outside itself."""
+    parts = term.walk()
+    own = {name for part in parts if isinstance(part, Lambda) for name in part.parameters}
+    return all(part.parameter in own for part in parts if isinstance(part, Variable))
 
 
 def written_out(call: Term, arguments: Args) -> Term:

@@ -74,20 +74,14 @@ class Folded:
             wanted = wanted & any_element(ev.active)
         return np.broadcast_to(wanted if width > 1 else wanted.any(), (width,))
 
-    def blocks(
-        self,
-        arguments: Sequence[Value],
-        owner: Value,
-        kind: type[Evaluator] = Evaluator,
-        probing: bool = True,
-    ) -> Iterator[Block]:
+    def blocks(self, arguments: Sequence[Value], owner: Value, probing: bool) -> Iterator[Block]:
         """The last axis of each argument is that of the points. A `Row`'s table keeps the axis of cases."""
         ev, count = self.ev, len(owner)
         pending: list[Value] = [slice(at, at + _BLOCK) for at in reversed(range(0, count, _BLOCK))]
         while pending:
             cases = owner[points := pending.pop()]
             ev.effort.spend(_COST_OF_A_BLOCK + len(cases), self.site.span)
-            inner = kind({}, ev.effort, len(cases))
+            inner = Evaluator({}, ev.effort, len(cases))
             inner.is_probing = probing or ev.is_probing
             inner.margins = None if probing or ev.margins is None else {}
             try:
@@ -114,9 +108,16 @@ class Folded:
                 inner.record(np.True_, _always(problem))
             yield Block(points, value, inner)
 
-    def at(self, arguments: Sequence[Value], owner: Value, width: int, probing: bool = False) -> Value:
+    def at(
+        self,
+        arguments: Sequence[Value],
+        owner: Value,
+        width: int,
+        probing: bool = False,
+        excused: Value = None,
+    ) -> Value:
         """The values, with the points as their last axis; NaN at a fault. That becomes the fault of the
-        owner, one of `width` cases, unless `probing`, which leaves no trace."""
+        owner, one of `width` cases, unless the point is `excused`. `probing` leaves no trace at all."""
         type_ = self.formula.body.type
         result: Value = None
         faulty: list[tuple[Value, Evaluator]] = []
@@ -134,6 +135,8 @@ class Folded:
             if not probing:
                 self._hand_back(inner, owner[points], width)
                 if inner.faults:
+                    if excused is not None:
+                        inner.fault_of[excused[points]] = -1
                     faulty.append((np.arange(len(owner))[points], inner))
         if faulty:
             self._refuse(faulty, arguments, owner, width)

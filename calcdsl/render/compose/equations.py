@@ -19,6 +19,7 @@ from calcdsl.render.compose.notes import (
     column_notes,
     condition_steps,
     key_of,
+    method_notes,
     origin_notes,
     range_notes,
 )
@@ -53,7 +54,7 @@ def worked_out(
 ) -> list[Math]:
     """The numbers put in, where they say more than the result, and the result."""
     result = context.value_math(value, type_, digits)
-    numbers = subst.put_in(term)
+    numbers = subst.put_under_sign(term) if term.form == "calculus" else subst.put_in(term)
     if type_.kind == "matrix" or (type_.kind == "number" and type_.rank and _has_algebra(numbers)):
         return [*_matrices_put_in(context, subst, numbers, value, digits), result]
     if type_.kind != "number":
@@ -126,7 +127,7 @@ def quantity_equation(context: Context, quantity: Quantity) -> Equation:
         notes.append(context.phrase("elements", count=str(len(value))))
     if type_.kind == "matrix":
         notes += _values_left_out(context, term)
-    notes += range_notes(context, quantity)
+    notes += method_notes(context, term) + range_notes(context, quantity)
     return _equation(context, quantity, parts, notes)
 
 

@@ -177,6 +177,8 @@ class Printer:
                 return self.large(sign, row(self.variable(formula), EQUALS, first), last, formula)
             case "large":
                 return row(m.Operator(sign, "large"), self._inside(args[0], Binding.FACTOR)), Binding.SIGNED
+            case "calculus":
+                return self._calculus(term)
             case "not":
                 return row(
                     m.Letters(self.language.compose[form]), m.Space(0.2), m.Fenced(self.math(args[0]))
@@ -215,6 +217,20 @@ class Printer:
             inner = m.Fenced(inner)
         limits = on_one_level(below), on_one_level(above) if above else None
         return row(m.Scripts(m.Operator(sign, "large"), *limits), inner, *after), Binding.SIGNED
+
+    def _calculus(self, term: t.Call) -> Printed:
+        formula, *limits = term.args
+        variable, ends = self.variable(formula), [self.math(limit) for limit in limits]
+        d = m.Letters("d")
+        if term.builtin.sign:
+            integral = self.large(term.builtin.sign, ends[0], ends[1], formula, m.Space(0.17), d, variable)
+            return integral[0], Binding.FACTOR
+        if len(ends) == 1:
+            slope = row(m.Fraction(d, row(d, variable)), m.Space(0.1), self._inside(formula, Binding.FACTOR))
+            place = on_one_level(row(variable, EQUALS, ends[0]))
+            return m.Scripts(m.Fenced(slope, "[", "]"), sub=place), Binding.FACTOR
+        between = joined((ends[0], variable, ends[1]), m.Operator("≤", "relation"))
+        return self.large(term.builtin.name.replace("arg", "arg "), between, None, formula)
 
     def _each(self, each: Term) -> Math:
         word = m.Operator(self.language.compose["for"], "relation")

@@ -16,7 +16,7 @@ from calcdsl.eval.builtins.temperatures import without_scale
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.options import MOST_DIGITS
 from calcdsl.eval.ir.statements import Quantity, function_in, quantity_in
-from calcdsl.eval.ir.terms import Term, compares_numbers, formula_of
+from calcdsl.eval.ir.terms import Term, compares_numbers, formula_of, terms_reached
 from calcdsl.eval.ir.types import TRUTH
 from calcdsl.eval.values.tables import Row, Table
 from calcdsl.render.compose.context import Context, listed
@@ -100,6 +100,14 @@ def _origin(context: Context, subst: Substitution, term: Term) -> Text | None:
         low, high = (printer.math(to_digits(subst.leaf(end), context.digits(None))) for end in args[1:])
         return context.phrase("root", equation=equation, low=low, high=high)
     return None
+
+
+def method_notes(context: Context, formula: Term) -> list[Text]:
+    """Also of the functions that it calls."""
+    terms = (term for _, term in terms_reached([formula]))
+    names = (term.builtin.name for term in terms if isinstance(term, t.Call) and term.form == "calculus")
+    methods = dict.fromkeys(name if name in ("integral", "derivative") else "extremum" for name in names)
+    return [context.phrase(f"method_{method}") for method in methods]
 
 
 def column_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:

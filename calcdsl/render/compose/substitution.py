@@ -1,6 +1,7 @@
 """A formula with its numbers put in, to as many digits as it takes to give the printed result."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial, reduce
 from typing import NamedTuple
 

@@ -222,7 +222,7 @@ def _scripted(atoms: list[_Atom]) -> str:
 
 def _limit_side(base: _Atom, atom: _Atom) -> int:
     """1 for a limit that stands above a ∑ or a ∏, and -1 for one below."""
-    if base.text not in ("∑", "∏") or atom.size > 0.9 * base.size:
+    if base.text not in ("∑", "∏", "max", "min", "arg max", "arg min") or atom.size > 0.9 * base.size:
         return 0
     middle = (atom.box[1] + atom.box[3]) / 2
     return (0 < middle - base.box[3] < 1.5 * base.size) - (0 < base.box[1] - middle < 1.5 * base.size)

@@ -168,6 +168,8 @@ class Formulas:
                 return either(chain(sign(r"\["), self._each(node), sign(r"\]")), *one), Binding.ATOM
             case "steps":
                 return self._steps(node), Binding.ATOM
+            case "calculus":
+                return self._calculus(node)
             case "range":
                 return joined((self.of(args[0]), sign(r"\.\.\."), self.of(args[1])), _COMMA), Binding.ATOM
             case "matrix":
@@ -180,6 +182,22 @@ class Formulas:
         """∑, ∏ or ∫ with its limits."""
         upper = [_RAISED, grouped(above, True)] if above else []
         return chain(sign(mark), sign("_"), grouped(below, True), *upper, self.of(body, Binding.PRODUCT))
+
+    def _calculus(self, node: t.Call) -> tuple[Pattern, Binding]:
+        formula, *limits = node.args
+        inside = replace(self, local={**self.local, **dict.fromkeys(t.formula_of(formula).parameters)})
+        variable, ends, body = _variable(formula), [*map(self.of, limits)], formula.args[0]
+        step = chain(sign("d"), variable)
+        if node.builtin.sign:
+            return chain(inside.large(node.builtin.sign, ends[0], ends[1], body), step), Binding.FACTOR
+        if len(ends) == 1:
+            slope = chain(
+                grouped(chain(grouped(sign("d")), _OVER, grouped(step))), inside.of(body, Binding.FACTOR)
+            )
+            place = grouped(chain(variable, EQUALS, ends[0]), True)
+            return chain(sign(r"\["), slope, sign(r"\]"), sign("_"), place), Binding.FACTOR
+        between = joined((ends[0], variable, ends[1]), sign("≤"))
+        return inside.large(node.builtin.name.replace("arg", r"arg\s*"), between, None, body), Binding.SUM
 
     def _each(self, each: Term) -> Pattern:
         return chain(self.of(each.args[0]), _WORD, self._runs(*each.args))

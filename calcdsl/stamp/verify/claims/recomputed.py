@@ -195,6 +195,13 @@ class Parts:
                 yield part, self._evaluator.value(part)
             if isinstance(part, t.Apply):
                 yield from self._within(t.written_out(part, part.args[1:]))
+            elif part.form == "calculus" and part is self._step.term:
+                yield from self._beside_variable(part.args[0])
+
+    def _beside_variable(self, term: Term) -> Iterator[tuple[Term, Value]]:
+        for arg in term.args:
+            is_fixed = t.is_closed(arg) and not isinstance(arg, t.Lambda)
+            yield from self._within(arg) if is_fixed else self._beside_variable(arg)
 
     def _at(self, node: Term) -> list[tuple[Term, Value]]:
         """A written term has the place of its checked copy."""
