@@ -13,7 +13,7 @@ from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.ir.file_table import FileTable
 from calcdsl.eval.ir.statements import Function, Quantity, function_in, quantity_in
-from calcdsl.eval.ir.terms import Field, File, Reference, Term
+from calcdsl.eval.ir.terms import Field, File, Reference, Term, terms_reached
 from calcdsl.eval.values.evaluator import Closure, Evaluator, Values
 from calcdsl.eval.values.monitor import Blame, Effort
 from calcdsl.eval.values.shapes import Value
@@ -73,6 +73,8 @@ class _Tracer(Evaluator):
             self.reads[term.table] = Opened(term.table)
         elif isinstance(term, Field):
             self._cells(term, args[0], term.name)
+        elif term.form == "calculus":
+            self._sampled(term)
         elif term.calls(LOOKUP):
             self._cells(term, value, term.args[0].type.columns[0][0])
         elif term.calls(INDEX) and len(args) == 2:
@@ -108,6 +110,13 @@ class _Tracer(Evaluator):
         finally:
             self.reads = outer
         return value
+
+    def _sampled(self, term: Term) -> None:
+        """No one of an integral's many points says what it read, so all that it names counts."""
+        for _, part in terms_reached([term.args[0]]):
+            if isinstance(part, Reference) or (isinstance(part, Field) and isinstance(part.owner, Reference)):
+                with suppress(Problem):
+                    self.value(part)
 
     def _root(self, term: Term) -> Value:
         """Of all the calls of a search, only that at the root counts."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from calcdsl.diagnostics import Problem
+from calcdsl.eval.ir.terms import terms_reached
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.values.evaluator import value_or_none
 from calcdsl.records import outcome_json
@@ -20,6 +21,8 @@ _RESIDUE = 1e-13
 """Of the largest value of its dimension: what is left where terms cancel."""
 SEARCHED = 1e-6
 """For what a search over tolerances has found."""
+_APPROXIMATED = 1e-7
+"""For integrals, extrema and derivatives, where other rounding may lead to other steps."""
 _SAMPLED = 2e-4
 """Two samples of the Monte Carlo run."""
 _LONGEST_LIST = 100_000
@@ -41,11 +44,17 @@ def attachment(outcome: Outcome, sheet: str) -> bytes:
     return json.dumps(_results_of(outcome, sheet), allow_nan=False).encode()
 
 
+def noise_of(outcome: Outcome) -> float:
+    terms = terms_reached(step.term for step in (*outcome.program.steps, *outcome.program.shown))
+    return _APPROXIMATED if any(term.form == "calculus" for _, term in terms) else NOISE
+
+
 def residues(outcome: Outcome) -> dict[Dimension, float]:
     floors: dict[Dimension, float] = defaultdict(float)
+    share = _RESIDUE * noise_of(outcome) / NOISE
     for quantity in (q for q in outcome.program.main.quantities.values() if q.type.kind == "number"):
         size = np.max(np.abs(outcome.values[quantity]), initial=0)
-        residue = _RESIDUE * size
+        residue = share * size
         if quantity.ends:
             from calcdsl.eval.builtins.box_search import SHARE_OF_A_RANGE
 
@@ -75,7 +84,7 @@ def _differences(old: dict[str, Any], new: dict[str, Any], outcome: Outcome) -> 
         yield f"`{name}` is only in the {'sources' if name in new['quantities'] else 'attached results'}"
 
     quantities = outcome.program.main.quantities
-    floors = residues(outcome)
+    floors, of_methods = residues(outcome), noise_of(outcome)
     for name, computed in new["quantities"].items():
         stated = old["quantities"].get(name)
         if stated is None:
@@ -89,10 +98,11 @@ def _differences(old: dict[str, Any], new: dict[str, Any], outcome: Outcome) -> 
                 yield differs(f"`{name}`", stated["value"], computed["value"])
             continue
         floor = 0.0 if computed["input"] else floors[quantities[name].type.number.dimension]
-        if not _close(stated["si"], computed["si"], NOISE, floor):
+        own = NOISE if computed["input"] else of_methods
+        if not _close(stated["si"], computed["si"], own, floor):
             yield differs(f"`{name}` in SI units", stated["si"], computed["si"])
             continue
-        for key, noise in (("value", NOISE), ("min", SEARCHED), ("max", SEARCHED)):
+        for key, noise in (("value", own), ("min", SEARCHED), ("max", SEARCHED)):
             if not _same_measure(stated, computed, key, noise, floor):
                 both = (f"{_brief(side.get(key))} {side['unit']}".strip() for side in (stated, computed))
                 yield differs(f"the {key} of `{name}`", *both)

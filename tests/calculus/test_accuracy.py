@@ -84,11 +84,11 @@ def message_of(formula, before=BEAM):
         # Nested.
         ("integral(x*s for s from 0 to x) for x from 0 to 2", 2),
         (
-            "integral(if abs(s - c) < w and abs(x - c) < w then 1 else 0 for s from 0 to L) for x from 0 to L",
+            "integral(if inside(s, c) and inside(x, c) then 1 else 0 for s from 0 to L) for x from 0 to L",
             9e-6,
         ),
         (
-            "integral(if (s - 3)^2 + (x - 7.1)^2 < 0.01^2 then 1 else 0 for s from 0 to 10) for x from 0 to 10",
+            "integral(if (s - 3)^2 + (x - 7.1)^2 < 1e-4 then 1 else 0 for s from 0 to 9) for x from 0 to 9",
             pi * 1e-4,
         ),
         ("root_of(s^3 - x for s from 0 to 3) for x from 1 to 8", 0.75 * 15),

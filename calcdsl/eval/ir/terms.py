@@ -293,13 +293,6 @@ def outside_formulas(term: Term) -> list[Term]:
     return found
 
 
-def is_closed(term: Term) -> bool:
-    """Whether it needs no variable from outside itself."""
-    parts = term.walk()
-    own = {name for part in parts if isinstance(part, Lambda) for name in part.parameters}
-    return all(part.parameter in own for part in parts if isinstance(part, Variable))
-
-
 def written_out(call: Term, arguments: Args) -> Term:
     """The body of the function that `call` applies, with `arguments` in place of its parameters."""
     formula = formula_of(call.args[0])

@@ -9,17 +9,16 @@ from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir import statements
 from calcdsl.eval.ir.statements import Function, Quantity, Statement, quantity_in
-from calcdsl.eval.ir.terms import Known, Reference, Term, outside_formulas
+from calcdsl.eval.ir.terms import Known, Lambda, Reference, Term, outside_formulas
 from calcdsl.eval.ir.types import Number, Type, display_unit
 from calcdsl.eval.values.shapes import Value
 from calcdsl.render.compose.context import Context, listed
-from calcdsl.render.compose.formula import EQUALS, equal, joined
+from calcdsl.render.compose.formula import EQUALS, equal, joined, row
 from calcdsl.render.compose.notes import (
     branch_notes,
     column_notes,
     condition_steps,
     key_of,
-    method_notes,
     origin_notes,
     range_notes,
 )
@@ -32,7 +31,7 @@ from calcdsl.render.compose.substitution import (
 )
 from calcdsl.render.compose.symbols import symbol_math
 from calcdsl.render.document import Equation, Text
-from calcdsl.render.mathtree import Math
+from calcdsl.render.mathtree import Digits, Math, Operator
 
 _DIGITS_FOR_LISTS = 2
 """Beyond the result's, for numbers put into a formula over a list, which is not worked through."""
@@ -54,7 +53,7 @@ def worked_out(
 ) -> list[Math]:
     """The numbers put in, where they say more than the result, and the result."""
     result = context.value_math(value, type_, digits)
-    numbers = subst.put_under_sign(term) if term.form == "calculus" else subst.put_in(term)
+    numbers = subst.around_variables(term) if term.form == "calculus" else subst.put_in(term)
     if type_.kind == "matrix" or (type_.kind == "number" and type_.rank and _has_algebra(numbers)):
         return [*_matrices_put_in(context, subst, numbers, value, digits), result]
     if type_.kind != "number":
@@ -112,6 +111,10 @@ def quantity_equation(context: Context, quantity: Quantity) -> Equation:
     parts = [context.symbol(quantity)]
     notes = origin_notes(context, subst, term) + column_notes(context, subst, term)
     formula = context.printer.math(term)
+    if term.calls(ROOT_OF) and isinstance(term.args[0], Lambda):
+        return _equation(
+            context, quantity, _solved(context, subst, quantity), notes + range_notes(context, quantity)
+        )
     # Its note says all that the formula would.
     if not (notes and term.calls(LOOKUP, FIRST, ROOT_OF)) or type_.kind == "table":
         parts.append(formula)
@@ -127,8 +130,19 @@ def quantity_equation(context: Context, quantity: Quantity) -> Equation:
         notes.append(context.phrase("elements", count=str(len(value))))
     if type_.kind == "matrix":
         notes += _values_left_out(context, term)
-    notes += method_notes(context, term) + range_notes(context, quantity)
+    notes += range_notes(context, quantity)
     return _equation(context, quantity, parts, notes)
+
+
+def _solved(context: Context, subst: Substitution, quantity: Quantity) -> list[Math]:
+    """The equation, then with its numbers, then its root."""
+    term, value = quantity.term, context.outcome.values[quantity]
+    digits = context.digits(quantity.options.digits)
+    numbers = subst.giving(subst.around_variables(term), float(value), display_unit(term.type), digits)
+    sides = dict.fromkeys([context.printer.math(term.args[0]), context.numbers_printer.math(numbers.args[0])])
+    steps = [*(row(side, EQUALS, Digits("0")) for side in sides), context.symbol(quantity)]
+    result = context.value_math(value, term.type, digits)
+    return [row(*joined(steps, Operator("⇒", "relation")).items, EQUALS, result)]
 
 
 def _cells_used(context: Context, row: Quantity) -> list[Text]:

@@ -68,7 +68,9 @@ def _taken_parts(subst: Substitution, term: Term) -> Iterator[Term]:
 def origin_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:
     notes: dict[Text, None] = {}
     functions: dict[Text, None] = {}
-    if not any(isinstance(term, (t.Instance, t.Field)) or term.type.columns for term in formula.walk()):
+    if not any(
+        isinstance(term, (t.Instance, t.Field, t.Lambda)) or term.type.columns for term in formula.walk()
+    ):
         return []
     for term in _taken_parts(subst, formula):
         if term.args and (function := function_in(term.args[0])) and (link := context.link(function)):
@@ -79,7 +81,8 @@ def origin_notes(context: Context, subst: Substitution, formula: Term) -> list[T
         except Problem:
             # It lies behind an `and` or an `or` that never got to it.
             continue
-    return [*notes, *([context.phrase("by_formula", references=listed(functions))] if functions else [])]
+    used = [context.phrase("by_formula", references=listed(functions))] if functions else []
+    return [*notes, *used, *_method_notes(context, formula)]
 
 
 def _origin(context: Context, subst: Substitution, term: Term) -> Text | None:
@@ -96,13 +99,15 @@ def _origin(context: Context, subst: Substitution, term: Term) -> Text | None:
         return context.phrase("interpolated", table=table_name(context, owner, subst.value(owner)))
     if term.calls(ROOT_OF):
         unknown = symbol_math(formula_of(args[0]).parameters[0].name)
-        equation = MathRow((printer.math(args[0]), Fenced(unknown), EQUALS, Digits("0")))
         low, high = (printer.math(to_digits(subst.leaf(end), context.digits(None))) for end in args[1:])
+        if isinstance(args[0], t.Lambda):
+            return context.phrase("root_over", variable=unknown, low=low, high=high)
+        equation = MathRow((printer.math(args[0]), Fenced(unknown), EQUALS, Digits("0")))
         return context.phrase("root", equation=equation, low=low, high=high)
     return None
 
 
-def method_notes(context: Context, formula: Term) -> list[Text]:
+def _method_notes(context: Context, formula: Term) -> list[Text]:
     """Also of the functions that it calls."""
     terms = (term for _, term in terms_reached([formula]))
     names = (term.builtin.name for term in terms if isinstance(term, t.Call) and term.form == "calculus")

@@ -158,19 +158,24 @@ class Substitution:
         numbers, self.branches = self.put_in(self.formula_for(term, element), None, in_radians), branches
         return numbers
 
-    def _around_variables(self, term: Term, in_radians: bool = False) -> Term:
+    def around_variables(self, term: Term, in_radians: bool = False) -> Term:
         """With the numbers that are the same for all values of a bound variable."""
-        owner = term.owner if isinstance(term, t.Field) else term
-        if isinstance(owner, t.Reference | t.Known) and term.type.kind == "number" and not term.type.rank:
-            return self.leaf(term, None, in_radians)
-        args = tuple(self._around_variables(arg, needs_radians(term, in_radians)) for arg in term.args)
+        is_single = term.type.kind in ("number", "text", "truth") and not term.type.rank
+        # What needs a variable has no value.
+        with suppress(Problem, KeyError):
+            if is_single and isinstance(term, t.Reference | t.Known | t.Field | t.Literal):
+                return self.leaf(term, None, in_radians)
+            if isinstance(term, t.If) and not term.args[0].type.is_list:
+                taken = bool(self.value(term.args[0]))
+                return self.around_variables(term.args[1 if taken else 2], in_radians)
+        args = tuple(self.around_variables(arg, needs_radians(term, in_radians)) for arg in term.args)
         return term if args == term.args else term.with_args(args)
 
     def _too_long(self, term: Term) -> Term:
         """A ∑ keeps its sign, with numbers in its limits and its formula."""
         is_plain = not any(isinstance(part, t.If) or part.form == "steps" for part in term.walk())
         if term.form == "large" and term.args[0].form == "each" and is_plain:
-            numbers = self._around_variables(term)
+            numbers = self.around_variables(term)
             if numbers is not term and not any(isinstance(p, t.Known) and not p.unit for p in numbers.walk()):
                 return numbers
         return self.leaf(term)

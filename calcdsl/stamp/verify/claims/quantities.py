@@ -9,7 +9,7 @@ from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir.statements import Quantity
-from calcdsl.eval.ir.terms import Field, File, Reference
+from calcdsl.eval.ir.terms import Field, File, Lambda, Reference
 from calcdsl.eval.ir.types import Number, Type, brief, display_unit
 from calcdsl.eval.values.shapes import Value
 from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
@@ -126,6 +126,10 @@ def definition_claims(formulas: Formulas, quantity: Quantity) -> Iterator[Claim]
         worked = chain((maybe if is_read else chain)(EQUALS, formula), maybe(EQUALS, numbers))
         ending = chain() if kind == "table" else repeated(chain(EQUALS, result))
         equation = chain(name, either(chain(worked, ending), chain(EQUALS, both(formula, result))))
+        if node.calls(ROOT_OF) and isinstance(node.args[0], Lambda):
+            ways = formulas, replace(formulas, parts=sheet.parts(quantity))
+            written, put_in = (chain(way.of(node.args[0]), EQUALS, sign(r"0\s*⇒(\s*⇒)?")) for way in ways)
+            equation = chain(written, maybe(put_in), name, EQUALS, result)
         claim.forms = [[*own, equation], *(claim.forms if is_read else ())]
         claim.notes = lambda: _notes(sheet, quantity)
         is_optional |= is_read and kind == "row" and not own  # its cells may tell all about it

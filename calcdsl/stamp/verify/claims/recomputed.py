@@ -32,7 +32,7 @@ from calcdsl.eval.values.tables import rows_of
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
 from calcdsl.stamp.format import DECISIVE_WORDS, VERDICT_KEYS
-from calcdsl.stamp.results import NOISE, SEARCHED, residues
+from calcdsl.stamp.results import NOISE, SEARCHED, noise_of, residues
 from calcdsl.stamp.verify.claims.matrices import matrix_value
 from calcdsl.stamp.verify.claims.patterns import (
     Amount,
@@ -67,7 +67,7 @@ class Recomputed:
     def __init__(self, outcome: Outcome, language: Language) -> None:
         self.outcome, self.language, self.main = outcome, language, outcome.program.main
         self.effort = Effort(8 * Effort().left)
-        self._residues, self._noise = residues(outcome), SEARCHED if outcome.tolerances else NOISE
+        self._residues, self._noise = residues(outcome), SEARCHED if outcome.tolerances else noise_of(outcome)
         modules, said = outcome.program.modules, [*DECISIVE_WORDS.values(), language.words]
         self.verdicts = {each[key] for each in said for key in VERDICT_KEYS}
         self.files: list[FileTable] = [
@@ -195,13 +195,6 @@ class Parts:
                 yield part, self._evaluator.value(part)
             if isinstance(part, t.Apply):
                 yield from self._within(t.written_out(part, part.args[1:]))
-            elif part.form == "calculus" and part is self._step.term:
-                yield from self._beside_variable(part.args[0])
-
-    def _beside_variable(self, term: Term) -> Iterator[tuple[Term, Value]]:
-        for arg in term.args:
-            is_fixed = t.is_closed(arg) and not isinstance(arg, t.Lambda)
-            yield from self._within(arg) if is_fixed else self._beside_variable(arg)
 
     def _at(self, node: Term) -> list[tuple[Term, Value]]:
         """A written term has the place of its checked copy."""
