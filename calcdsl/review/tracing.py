@@ -40,7 +40,7 @@ class Opened(NamedTuple):
     table: FileTable
 
 
-Read = Quantity | Cells | Called | Opened
+Read = Quantity | Function | Cells | Called | Opened
 
 
 Reads = dict[object, Read]
@@ -114,8 +114,10 @@ class _Tracer(Evaluator):
     def _sampled(self, term: Term) -> None:
         """No one of an integral's many points says what it read, so all that it names counts."""
         for _, part in terms_reached([term.args[0]]):
-            if isinstance(part, Reference) or (isinstance(part, Field) and isinstance(part.owner, Reference)):
-                with suppress(Problem):
+            if function := function_in(part):
+                self.reads[function] = function
+            elif isinstance(part, Reference | Field):
+                with suppress(Problem, KeyError):  # it needs the variable
                     self.value(part)
 
     def _root(self, term: Term) -> Value:

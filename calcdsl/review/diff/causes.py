@@ -5,7 +5,7 @@ from itertools import chain, islice
 from typing import assert_never
 
 from calcdsl.eval.ir.program import Step
-from calcdsl.eval.ir.statements import Criterion, Quantity
+from calcdsl.eval.ir.statements import Criterion, Function, Quantity
 from calcdsl.eval.values.tables import Row, Table
 from calcdsl.review.diff.edits import Edits
 from calcdsl.review.diff.findings import Finding
@@ -118,6 +118,8 @@ class Causes:
         match read:
             case Quantity():
                 return self.moved.get(read, ())
+            case Function():
+                return self._own(side.of_statement[read])
             case Called():
                 return self._own(side.of_statement[read.function])
             case Cells():
