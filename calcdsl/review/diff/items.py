@@ -68,7 +68,9 @@ class Item:
     def shape_of(self, written: Term) -> tuple[tuple[Hashable, ...], list["Item"]]:
         """The skeleton and the refs of one of its expressions."""
         holder = Item("", "", self.side, self.module, None)
-        return tuple(self.side._shape([written], holder, ())), holder.refs
+        parts = (part for root in (self.statement.formulas if self.statement else ()) for part in root.walk())
+        variables = tuple(part.parameter for part in parts if isinstance(part, t.Variable))
+        return tuple(self.side._shape([written], holder, variables)), holder.refs
 
 
 class Items:
