@@ -1,6 +1,6 @@
 """Measures calcdsl beside its peers, and prints the table of docs/speed.md.
 
-Usage: run.py [html] [pdf] [cases] [scaling] [folder] [preview]
+Usage: run.py [html] [pdf] [cases] [equations] [scaling] [folder] [preview]
 """
 
 import compileall
@@ -123,6 +123,18 @@ def cases():
     )
 
 
+def equations():
+    times = json.loads(once([sys.executable, HERE / "equations.py"]).output)
+    ours, peer = 1000 * times["calcdsl"], 1000 * times["numpy"]
+    report(
+        "500 equations",
+        f"{ours:.1f} ms; numpy {peer:.1f} ms",
+        f"{ours / peer:.2f} × the time",
+        "2 ×",
+        ours <= 2 * peer,
+    )
+
+
 def checking_rows(count):
     written(f"rows{count}.csv", workloads.rows_table(count))
     return [
@@ -189,7 +201,7 @@ def preview():
     report("a save to the new page", times, f"{median / 200:.2f} × the target", "200 ms", median <= 200)
 
 
-PARTS = {part.__name__: part for part in (html, pdf, cases, scaling, folder, preview)}
+PARTS = {part.__name__: part for part in (html, pdf, cases, equations, scaling, folder, preview)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -1,6 +1,7 @@
 """An outcome as plain records and as JSON: what the API hands out, and what a stamped PDF attaches."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,13 @@ import numpy as np
 from calcdsl.diagnostics import Diagnostic
 from calcdsl.eval.ir import statements
 from calcdsl.eval.ir.terms import Literal
-from calcdsl.eval.ir.types import display_unit, one_unit
+from calcdsl.eval.ir.types import display_unit
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.run.cases import ROW_VERDICTS
 from calcdsl.eval.run.checks import CheckOutcome
-from calcdsl.eval.values.matrices import in_units, units_of
+from calcdsl.eval.values.matrices import in_units, units_in_words
 from calcdsl.eval.values.shapes import has_elements
-from calcdsl.units.unit import ONE, Unit
+from calcdsl.units.unit import Unit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,24 +108,21 @@ def _quantity(outcome: Outcome, quantity: statements.Quantity) -> Quantity:
     if quantity.is_input and len(numbers) == len(typed):
         # The way to SI and back may change the last bit of what was typed.
         value = numbers if term.type.is_list else numbers[0]
-    units = None
+    shown, units = unit.from_si, {"unit": unit.text}
     if quantity.type.kind == "matrix":
-        value, unit = _plain(in_units(si, quantity.type)), one_unit(quantity.type) or ONE
-        if not one_unit(quantity.type):
-            texts = [[each.text for each in row] for row in units_of(si, quantity.type)]
-            units = np.reshape(texts, si.shape[:-1]).tolist()
+        shown, units = partial(in_units, type_=quantity.type), units_in_words(si, quantity.type)
+        value = _plain(shown(si))
     ends = outcome.range_of(quantity)
-    low, high = (_plain(unit.from_si(end)) for end in ends) if ends else (None, None)
+    low, high = (_plain(shown(end)) for end in ends) if ends else (None, None)
     return Quantity(
         value=value,
-        unit=unit.text,
         si=_plain(si),
         input=quantity.is_input,
         line=quantity.span.line,
         description=quantity.description,
         min=low,
         max=high,
-        units=units,
+        **units,
     )
 
 

@@ -128,8 +128,8 @@ def digits_to_tell(old: Value, new: Value, unit: Unit, at: int = 0) -> int:
     return next((d for d in counts if measured(old, unit, d) != measured(new, unit, d)), _MOST_DIGITS)
 
 
-def range_in_words(ends: tuple[Value, Value], unit: Unit, digits: int = DIGITS) -> str:
-    return " to ".join(measured(end, unit, digits).text for end in ends)
+def range_in_words(ends: tuple[Value, Value], type_: Type, digits: int = DIGITS) -> str:
+    return " to ".join(in_words(end, type_, digits) for end in ends)
 
 
 def plain(value: Value) -> Any:

@@ -139,11 +139,16 @@ def _same_matrix(stated: dict[str, Any], computed: dict[str, Any]) -> bool:
     read = [[parse_unit(text or "m/m") for text in each.ravel().tolist()] for each in units]
     if [unit.dimension for unit in read[0]] != [unit.dimension for unit in read[1]]:
         return False
-    in_si = np.asarray(stated["value"], float) * np.reshape(
-        [float(u.factor) for u in read[0]], units[0].shape
+    old, new = (
+        np.reshape([float(unit.factor) for unit in each], texts.shape)
+        for each, texts in zip(read, units, strict=True)
     )
     floor = 0.0 if computed["input"] else _RESIDUE * np.max(np.abs(computed["si"]), initial=0)
-    return all(_close(each, computed["si"], NOISE, floor) for each in (stated["si"], in_si))
+    return _close(stated["si"], computed["si"], NOISE, floor) and all(
+        _close(np.multiply(stated[key], old), np.multiply(computed[key], new), noise, floor)
+        for key, noise in (("value", NOISE), ("min", SEARCHED), ("max", SEARCHED))
+        if key in stated or key in computed
+    )
 
 
 def _close(stated: Any, computed: Any, noise: float, floor: float) -> bool:

@@ -30,6 +30,7 @@ RESULTS = {
     "kaplan": """M_OL 5108 N*m; F_1 -35466 N; p_SM1 2.506 MPa; F_ax 527352 N; F_ax1 105470 N; F_L2 178805 N;
         F_L1 284276 N; sigma_o1 15.93 MPa; tau_k1 1.185 MPa; sigma_o2 202.4 MPa; F_ods 97667 N; F_R 80750 N;
         p_SM 5.991 MPa; F_bolt_max 23570 N; sigma_link 13.65 MPa; F_vz 5914 N; n_11 125.34 min^-1""",
+    "frame": "M_A 17.184 kN*m",
     "beam": "M 6.075 kN*m; W 806.7 cm^3; sigma 7.531 MPa",
 }
 INPUTS = {

@@ -13,7 +13,8 @@ from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY, raised
 from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.operands import alike, factor, finished, merged, origins
 from calcdsl.eval.ir.terms import Builtin, Call, Known, Term, quote
-from calcdsl.eval.ir.types import Cells, Number, Type, cells_of, describe, of_cells
+from calcdsl.eval.ir.types import Cells, Number, Type, cells_of, describe, of_cells, one_unit
+from calcdsl.units.dimension import RATE
 
 ZERO, ONE = Number(zero=True, bare=True), Number()
 _MOST_CELLS = 2500
@@ -193,6 +194,8 @@ def eigenproblem(call: Call) -> tuple[Number, list[Number]]:
     mass = given[0] if given else tuple(tuple(ONE if i == j else ZERO for j in size) for i in size)
     pairs = [[*zip(*rows, strict=True)] for rows in zip(stiffness, mass, strict=True)]
     ratios = [rules.quotient(k, m) for row in pairs for k, m in row if not (k.zero or m.zero)]
+    if not ratios and all(one_unit(arg.type) for arg in call.args):
+        ratios = [rules.quotient(call.args[0].type.number, call.args[1].type.number if given else ONE)]
     if not ratios:
         hint = "give the zeros on the diagonal their unit"
         raise Problem("the eigenvalues' dimension cannot be told", hint, call.span)
@@ -207,4 +210,6 @@ def eigenproblem(call: Call) -> tuple[Number, list[Number]]:
             scale = Number(ratio.dimension.to_the(Fraction(1, 2)), blocks=ratio.blocks)
             found = rules.solution(both, [rules.scalar(MULTIPLY, row[j], scale) for row in both])
             vector = [new if old.zero else old for old, new in zip(vector, found, strict=True)]
+    if given and value.dimension == RATE.to_the(2):  # whether or not the springs were typed per radian
+        value = Number(value.dimension, blocks=value.blocks)
     return value, [Number(cell.dimension, blocks=cell.blocks) for cell in vector]

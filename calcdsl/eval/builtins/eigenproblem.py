@@ -3,7 +3,7 @@
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.linear_system import WORST_CONDITION, balanced, solved
+from calcdsl.eval.builtins.linear_system import WORST_CONDITION, solved, well_scaled
 from calcdsl.eval.ir.terms import Call, quote
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import ROUNDING
@@ -50,7 +50,7 @@ def eigenvalues(ev: Evaluator, term: Call, stiffness: Value, mass: Value = None)
     # if the stiffness, judged alone and in any scaling, leaves a motion free.
     small = abs(values) * WORST_CONDITION <= abs(values).max(axis=1, keepdims=True)
     if small.any():
-        spread = np.linalg.svd(balanced(stiffness)[0], compute_uv=False)
+        spread = np.linalg.svd(well_scaled(stiffness)[0], compute_uv=False)
         free = (spread <= ROUNDING * size * spread[:, :1]).sum(axis=1)
         message = "the eigenvalues lie too far apart for six right digits of the smallest"
         hint = "leave out a coordinate that is held, instead of giving it a huge stiffness or a tiny mass"

@@ -19,7 +19,7 @@ from calcdsl.eval.builtins.cells import (
     transposed,
 )
 from calcdsl.eval.builtins.declare import MANY, Checker, Compute, builtin, checked_call
-from calcdsl.eval.builtins.linear_system import balanced, solved
+from calcdsl.eval.builtins.linear_system import solved, well_scaled
 from calcdsl.eval.builtins.lists import INDEX, LIST, whole_number
 from calcdsl.eval.builtins.operands import factor, finished, need, plain
 from calcdsl.eval.ir.statements import quantity_in
@@ -323,7 +323,7 @@ def _solution_type(call: Call) -> Type:
 def LINSOLVE(ev: Evaluator, term: Call) -> Value:
     matrix, right = _squares(ev, term, 1)
     _plan(ev, term, right.shape[1], right.shape[2], 10 * right.shape[1])
-    return _result(ev, term, solved(ev, term, matrix, right, partial(_singular, term.args[0]), quick=True))
+    return _result(ev, term, solved(ev, term, matrix, right, partial(_singular, term.args[0])))
 
 
 def _inverse_type(call: Call) -> Type:
@@ -335,7 +335,7 @@ def _inverse_type(call: Call) -> Type:
 def INVERSE(ev: Evaluator, term: Call) -> Value:
     (matrix,) = _squares(ev, term)
     unit = np.eye(matrix.shape[1])[None]
-    return _result(ev, term, solved(ev, term, matrix, unit, partial(_singular, term.args[0]), quick=True))
+    return _result(ev, term, solved(ev, term, matrix, unit, partial(_singular, term.args[0])))
 
 
 def _side(term: Term) -> int | None:
@@ -368,14 +368,16 @@ def _det_cells(call: Call) -> Cells:
 
 @builtin("det(matrix)", "The determinant.", lambda call: Rules(call).determinant(_det_cells(call)))
 def _determinant(ev: Evaluator, term: Call) -> Value:
-    (matrix,) = _squares(ev, term)
+    (matrix,) = _squares(ev, term, passes=30)
     size, cells = matrix.shape[1], _det_cells(term)
     if size != len(cells) and not algebra.is_ratio(cells[0][0]):
         message = f"the unit of this determinant was worked out for {len(cells)} rows"
         raise Problem(message, "change the size in the sheet itself", term.span)
-    spread = np.linalg.svd(balanced(matrix)[0], compute_uv=False)
+    even, rows, columns = well_scaled(matrix)
+    spread = np.linalg.svd(even, compute_uv=False)
+    twos = (np.log2(rows).sum(axis=(1, 2)) + np.log2(columns).sum(axis=(1, 2))).round().astype(np.intc)
     is_regular = spread[:, -1] > ROUNDING * spread[:, 0]
-    value = np.where(is_regular, np.linalg.det(matrix), 0.0)
+    value = np.where(is_regular, np.ldexp(np.linalg.det(even), twos), 0.0)
     problem = Problem(f"{quote(term)} is too small to compute", "scale the matrix")
     ev.refuse(single(is_regular & (value == 0)), term, lambda _: problem)
     return _result(ev, term, value[:, None, None])
@@ -473,13 +475,23 @@ def is_algebra(term: Term) -> bool:
 
 
 def call_with_matrix(written: Call, args: Args) -> Call:
-    """The gate: a function that is not of this family never sees a matrix."""
     operation = _FOR_MATRICES.get(written.builtin, written.builtin)
     if operation is INDEX and len(args) == 2:
         operation = ELEMENT
-    if not _is_of_this_family(operation):
-        need(next(arg for arg in args if arg.type.kind == "matrix"), "number")
+    if operation is arithmetic.POWER and args[0].type.rank == 2:
+        raise Problem("a matrix has no powers", "write `inv(K)`, `K*K` or `transpose(K)`", written.span)
+    without_stray_matrix(Call(operation, args, written.type, written.span))
     return checked_call(operation, args, written.span)
+
+
+def without_stray_matrix(term: Term) -> Term:
+    """The gate: a function that is not of this family never gets a matrix, nor a formula that gives one."""
+    if isinstance(term, Call) and not _is_of_this_family(term.builtin):
+        for arg in term.args:
+            value = formula_of(arg).body if arg.type.kind == "function" else arg
+            if value.type.kind == "matrix":
+                need(value, "number")
+    return term
 
 
 def either_matrix(choice: Term) -> Type:

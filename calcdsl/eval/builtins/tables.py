@@ -23,7 +23,7 @@ def _column(checker: Checker, written: Term) -> tuple[str, Term]:
         term = checker.term(written)
     else:
         raise Problem("this column has no name", f"write `name = {written.span.text[:40]}`", written.span)
-    if term.type.columns:
+    if term.type.columns or term.type.kind == "matrix":
         need(term, "number")
     return name, term
 

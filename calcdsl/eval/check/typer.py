@@ -10,7 +10,7 @@ from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest, sugg
 from calcdsl.eval.builtins.bound import check_sum
 from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.lists import SUM
-from calcdsl.eval.builtins.matrices import call_with_matrix, either_matrix
+from calcdsl.eval.builtins.matrices import call_with_matrix, either_matrix, without_stray_matrix
 from calcdsl.eval.builtins.operands import common, need
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.by_hand import ByHand
@@ -84,7 +84,7 @@ class Typer:
     def _checked(self, term: Term) -> Term:
         if isinstance(term, t.Call):
             if term.builtin.special:
-                return term.builtin.special(self, term)
+                return without_stray_matrix(term.builtin.special(self, term))
             if term.builtin is SUM and term.args[0].form == "each":
                 return check_sum(self, term)
             args = tuple([self.term(arg) for arg in term.args])

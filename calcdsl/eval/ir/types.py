@@ -150,6 +150,7 @@ class Mixed(_Type):
 Type: TypeAlias = Number | Text | Truth | ListOf | Mixed | TableOf | RowOf | ToBeCalled
 
 NUMBER, TEXT, TRUTH, FUNCTION = Number(), Text(), Truth(), ToBeCalled()
+NUMERIC = ("number", "matrix")
 DEGREES = frozenset(("°C", "°F", "degC", "degF", "Δ°C", "Δ°F"))
 
 

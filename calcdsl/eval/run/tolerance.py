@@ -64,7 +64,7 @@ def analyse(
         if quantity not in box.changing_length:
             high, low = np.split(found.best[start : start + count], 2)
             result.ranges[quantity] = (
-                (0.0 - low, high) if quantity.type.is_list else (0.0 - low[0, 0], high[0, 0])
+                (0.0 - low, high) if quantity.type.rank else (0.0 - low[0, 0], high[0, 0])
             )
     fixed = {quantity: value for quantity, value in nominal.values.items() if quantity not in box.varying}
     for criterion in (criterion for criterion in box.criteria if criterion.keyword == "check"):

@@ -11,7 +11,7 @@ from calcdsl.eval.builtins.operands import is_share
 from calcdsl.eval.ir.program import Step, dependents
 from calcdsl.eval.ir.statements import Criterion, Quantity
 from calcdsl.eval.ir.terms import Compare, Literal, Term, compares_numbers, terms_reached
-from calcdsl.eval.ir.types import brief
+from calcdsl.eval.ir.types import NUMERIC, brief
 from calcdsl.eval.run.batch import Batch, Block
 from calcdsl.eval.run.frames import Frame
 from calcdsl.eval.run.search import Found, maximise
@@ -69,7 +69,10 @@ class ToleranceBox:
         self.quantities = [
             step
             for step in self._batch.steps
-            if isinstance(step, Quantity) and step in reached and step.type.kind == "number"
+            if isinstance(step, Quantity)
+            and step in reached
+            and step.type.kind in NUMERIC
+            and step.type.rank < 2
             if step.role != "solution" and step in nominal.values
         ]
         self.goals: dict[Step, Stretch] = {}

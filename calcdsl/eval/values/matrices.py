@@ -1,5 +1,7 @@
 """A computed matrix or mixed vector, as it is shown."""
 
+from typing import Any
+
 import numpy as np
 
 from calcdsl.eval.ir.types import Type, cells_of, display_unit, one_unit
@@ -21,6 +23,14 @@ def unit_at(type_: Type, row: int, column: int) -> Unit:
 def units_of(value: Value, type_: Type) -> list[list[Unit]]:
     (rows, columns), unit = as_rows(value).shape, one_unit(type_)
     return [[unit or unit_at(type_, i, j) for j in range(columns)] for i in range(rows)]
+
+
+def units_in_words(value: Value, type_: Type) -> dict[str, Any]:
+    """For JSON: one `unit`, or else the `units` of the elements, laid out as they are."""
+    if unit := one_unit(type_):
+        return {"unit": unit.text}
+    texts = [[each.text for each in row] for row in units_of(value, type_)]
+    return {"unit": "", "units": np.reshape(texts, value.shape[:-1]).tolist()}
 
 
 def in_units(value: Value, type_: Type) -> Value:

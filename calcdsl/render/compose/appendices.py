@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from calcdsl.eval.builtins.lists import LIST
 from calcdsl.eval.ir.statements import Citation, Quantity
 from calcdsl.eval.ir.terms import File, Literal
+from calcdsl.eval.ir.types import NUMERIC, one_unit
 from calcdsl.eval.run.cases import PASS
 from calcdsl.eval.run.checks import CheckOutcome
 from calcdsl.eval.run.tolerance import SAMPLES, SEED
@@ -140,9 +141,12 @@ def symbols(context: Context) -> Iterator[Block]:
     def symbol_row(quantity: Quantity) -> TableRow:
         where = _origin_of(context, quantity)
         symbol = context.symbol(quantity, linked=True)
-        return TableRow(((symbol,), context.unit(quantity.unit), description_of(context, quantity), (where,)))
+        unit = one_unit(quantity.type)
+        return TableRow(
+            ((symbol,), context.unit(unit) if unit else (), description_of(context, quantity), (where,))
+        )
 
-    quantities = [q for q in context.main.quantities.values() if q.type.kind == "number" and q.syntax.words]
+    quantities = [q for q in context.main.quantities.values() if q.type.kind in NUMERIC and q.syntax.words]
     has_sections = any(place.kind == "section" for place in context.outline.places.values())
     if quantities and (has_sections or len(quantities) > _FEW_SYMBOLS):
         yield heading(context, "symbols")

@@ -14,7 +14,7 @@ from calcdsl.eval.ir.file_table import FileTable
 from calcdsl.eval.ir.options import MOST_DIGITS
 from calcdsl.eval.ir.statements import Function, Module, Quantity, Statement, function_in, quantity_in
 from calcdsl.eval.ir.terms import Field, File, Term
-from calcdsl.eval.ir.types import Type, display_unit
+from calcdsl.eval.ir.types import NUMERIC, Type, display_unit
 from calcdsl.eval.outcome import Outcome
 from calcdsl.eval.values.evaluator import Values
 from calcdsl.eval.values.monitor import Effort
@@ -93,7 +93,7 @@ class Context:
             if isinstance(named.term, Field):
                 return symbol_math(named.term.name, named.type.kind == "number")
             return self.printer.math(named.term)
-        is_number = isinstance(named, Quantity) and named.type.kind == "number"
+        is_number = isinstance(named, Quantity) and named.type.kind in NUMERIC
         math = symbol_math(named.options.symbol or named.name, is_number or bool(named.options.symbol))
         namesakes = [
             m for m in self.outcome.program.modules if isinstance(m.declared.get(named.name), Function)

@@ -4,7 +4,7 @@ import numpy as np
 
 from calcdsl.eval.builtins.lists import LIST
 from calcdsl.eval.builtins.lookup import LOOKUP
-from calcdsl.eval.builtins.matrices import MATRIX, is_algebra
+from calcdsl.eval.builtins.matrices import MATRIX, VECTOR, is_algebra
 from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir import statements
@@ -84,6 +84,9 @@ def _has_algebra(term: Term) -> bool:
 def _matrices_put_in(
     context: Context, subst: Substitution, numbers: Term, value: Value, digits: int
 ) -> list[Math]:
+    cells = [cell for row in numbers.args for cell in row.args] if numbers.calls(MATRIX) else numbers.args
+    if numbers.calls(MATRIX, VECTOR) and not any(cell.args for cell in cells):
+        return []
     # Rounded numbers never cancel to an exact zero.
     reach = 10.0**-digits * np.where(value, abs(value), np.max(abs(value), initial=0)) / 2
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from calcdsl.eval.ir.options import MOST_DIGITS
 from calcdsl.eval.ir.types import Type, one_unit
 from calcdsl.eval.values.matrices import as_rows, corners, in_units, unit_at
 from calcdsl.eval.values.shapes import Value
@@ -58,4 +59,4 @@ def matrix_value(value: Value, type_: Type, digits: int, language: Language) -> 
         own = None if unit or not numbers[i, j] else unit_at(type_, i, j)
         return measure_math(rounded(float(numbers[i, j]), digits), own, language)
 
-    return grid(numbers.shape, cell, unit, language)
+    return grid(numbers.shape, cell, unit, language, is_typed=digits == MOST_DIGITS)

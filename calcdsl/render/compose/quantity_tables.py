@@ -5,7 +5,7 @@ from dataclasses import replace
 from calcdsl.eval.builtins.lists import INDEX
 from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.terms import Field, Literal, Term
-from calcdsl.eval.ir.types import display_unit
+from calcdsl.eval.ir.types import NUMERIC, display_unit
 from calcdsl.render.compose.context import NOTHING, Context, listed
 from calcdsl.render.compose.formula import EQUALS, PLUS_MINUS, common_unit, row, typed_digits
 from calcdsl.render.compose.notes import key_of, origin_notes, range_notes, table_name
@@ -64,7 +64,7 @@ def _value_and_unit(context: Context, quantity: Quantity, digits: int | None) ->
 
 def needs_symbol(context: Context, quantity: Quantity) -> bool:
     """The name of a described text is only the sheet's own business, unless a formula prints it."""
-    if quantity.type.kind == "number" or quantity.options.symbol or not description_of(context, quantity):
+    if quantity.type.kind in NUMERIC or quantity.options.symbol or not description_of(context, quantity):
         return True
     return quantity.type.kind != "row" and quantity in context.outline.in_formulas
 

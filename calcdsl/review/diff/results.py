@@ -6,8 +6,9 @@ import numpy as np
 
 from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.terms import File
-from calcdsl.eval.ir.types import Type, display_unit, one_unit
+from calcdsl.eval.ir.types import NUMERIC, Type, display_unit
 from calcdsl.eval.outcome import Outcome
+from calcdsl.eval.values.matrices import in_units, units_in_words
 from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.eval.values.tables import Row, Table
 from calcdsl.review.diff.causes import UNCAUSED_NOISE, Causes
@@ -43,10 +44,9 @@ def move(
     versions = []
     for value, type_, place in ((first, after if shared else before, places[0]), (second, after, places[1])):
         unit, is_number = display_unit(type_), type_.kind == "number"
-        data = {"value": plain(unit.from_si(value) if is_number else value), "unit": unit.text}
-        if type_.kind == "matrix":  # in SI, unless one unit serves all its elements
-            unit = one_unit(type_) or unit
-            data = {"value": plain(unit.from_si(value)), "unit": unit.text}
+        data = {"value": plain(_shown(value, type_)), "unit": unit.text}
+        if type_.kind == "matrix":
+            data |= units_in_words(value, type_)
         typeset = measured(value, unit, digits, at) if is_number else None
         versions.append(
             Version(in_words(value, type_, digits, at), *place, data | {"si": plain(value)}, typeset)
@@ -55,6 +55,10 @@ def move(
     has_share = alike and not display_unit(after).zero
     detail = f"most in element {at + 1}" if has_elements(second) and has_share and percent else ""
     return Finding("result", "moved", name, versions[0], versions[1], detail, percent if has_share else None)
+
+
+def _shown(value: Value, type_: Type) -> Value:
+    return in_units(value, type_) if type_.kind in NUMERIC else value
 
 
 def moved_results(matching: Matching, causes: Causes) -> Iterator[Finding]:
@@ -89,13 +93,13 @@ def _moves(name: str, before: Outcome, old: Quantity, after: Outcome, new: Quant
     if any(ranges) and not (before.has_errors or after.has_errors):
         assert finding.old and finding.new
         shared = (old.type.number.dimension, old.unit.turns) == (new.type.number.dimension, new.unit.turns)
-        unit = new.unit if shared else old.unit
+        type_ = new.type if shared and old.type.kind == new.type.kind == "number" else old.type
         words = []
-        for version, ends, shown_in in ((finding.old, ranges[0], unit), (finding.new, ranges[1], new.unit)):
+        for version, ends, shown_in in ((finding.old, ranges[0], type_), (finding.new, ranges[1], new.type)):
             words.append(range_in_words(ends, shown_in) if ends else "none")
             if ends and version.data is not None:
                 version.data.update(
-                    min=plain(shown_in.from_si(ends[0])), max=plain(shown_in.from_si(ends[1]))
+                    min=plain(_shown(ends[0], shown_in)), max=plain(_shown(ends[1], shown_in))
                 )
         if not (ranges[0] and ranges[1]) or differ(np.array(ranges[0]), np.array(ranges[1]), UNCAUSED_NOISE):
             finding.detail = "; ".join(filter(None, [finding.detail, f"range {words[0]} → {words[1]}"]))

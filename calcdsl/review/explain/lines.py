@@ -38,7 +38,7 @@ class Lines:
         digits = max(DIGITS, quantity.options.digits or self._main.settings.digits)
         text = in_words(self.values[quantity], quantity.type, digits)
         ends = None if self.worst else self._outcome.range_of(quantity)
-        return f"{text}, from {range_in_words(ends, quantity.unit, digits)}" if ends else text
+        return f"{text}, from {range_in_words(ends, quantity.type, digits)}" if ends else text
 
     def briefly(self, quantity: Quantity) -> str:
         if quantity.role == "solution":

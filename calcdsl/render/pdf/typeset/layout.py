@@ -113,7 +113,8 @@ class Layout:
                 ]
                 return braced(lines, style.scale)
             case m.Grid():
-                return self._grid(math, style_for(max(style.level, SMALL)) if math.small else style)
+                level = max(style.level, SMALL * math.small)
+                return self._grid(math, style_for(DISPLAY if level == TEXT else level))
             case m.Space(em):
                 return Box(em * style.scale)
             case m.Letters() | m.Digits() | m.Operator():
@@ -125,13 +126,15 @@ class Layout:
         widths = [
             max(cell.width for cell in column) + GRID_GAP * scale for column in zip(*cells, strict=True)
         ]
+        has_fractions = any(cell.depth > 0.4 * scale for row in cells for cell in row)
+        gap = _ROW_GAP * scale * (2 if has_fractions else 1)
         starts = [*accumulate(widths, initial=-0.25 * scale)]
         y, children = 0.0, []
         for row in cells:
             y -= max(0.78 * scale, *(cell.height for cell in row))
             children += [(x + (w - c.width) / 2, y, c) for x, w, c in zip(starts, widths, row, strict=False)]
-            y -= max(0.25 * scale, *(cell.depth for cell in row)) + _ROW_GAP * scale
-        total = max(0.0, -y - _ROW_GAP * scale)
+            y -= max(0.25 * scale, *(cell.depth for cell in row)) + gap
+        total = max(0.0, -y - gap)
         body = centred_on_axis(Box(starts[-1] - 0.25 * scale, 0.0, total, children), scale)
         left, right = (centred_on_axis(grown(end, round(total, 2), scale), scale) for end in "[]")
         return side_by_side((left, body, right))

@@ -48,7 +48,7 @@ def grid(height: int, width: int, cell: Callable[[int, int], Pattern]) -> Patter
     return follow
 
 
-def matrix_value(value: Value, type_: Type, digits: int) -> Pattern:
+def matrix_value(value: Value, type_: Type, digits: int, noise: float = NOISE) -> Pattern:
     """`digits` are the fewest that it is printed to; with 15 it was typed."""
     if np.ndim(value) != type_.rank + 1:
         return either()
@@ -56,7 +56,7 @@ def matrix_value(value: Value, type_: Type, digits: int) -> Pattern:
     residue = _RESIDUE * np.max(abs(numbers), initial=0) * (digits < 15)
 
     def cell(i: int, j: int) -> Pattern:
-        slack = NOISE * abs(numbers[i, j]) + residue
+        slack = (noise if digits < 15 else NOISE) * abs(numbers[i, j]) + residue
         return measure(Amount(numbers[i, j], shared or unit_at(type_, i, j), digits, slack), shared)
 
     return chain(

@@ -113,7 +113,7 @@ class Recomputed:
         if type_.kind == "table" or value is None:
             return either()
         if type_.kind == "matrix":
-            return matrix_value(value, type_, self.amount(0.0, type_, digits).digits)
+            return matrix_value(value, type_, self.amount(0.0, type_, digits).digits, self._noise)
         if type_.kind != "number":
             items = np.ravel(value)
             return (

@@ -6,6 +6,7 @@ from typing import assert_never
 
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.program import buried, relied_on_by
+from calcdsl.eval.ir.types import NUMERIC, one_unit
 from calcdsl.stamp.format import SECTION_NUMBER
 from calcdsl.stamp.verify.claims.checks import check_claims
 from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
@@ -77,6 +78,6 @@ def _appendices(sheet: Recomputed) -> Iterator[Claim]:
         yield Claim(f"the tolerance of `{quantity.name}`", [form], "anywhere", quantity.syntax.words)
     for quantity in sheet.main.quantities.values():
         name, own = name_of(sheet, quantity)
-        if own and quantity.type.kind == "number":
-            form = [*own, cell(name), unit_cell(quantity.type)]
+        if own and quantity.type.kind in NUMERIC:
+            form = [*own, cell(name), *([unit_cell(quantity.type.number)] if one_unit(quantity.type) else [])]
             yield Claim(quantity.name, [form], "optional", quantity.syntax.words)
