@@ -98,12 +98,12 @@ class _Ruler:
         if type(math) is m.Piecewise:
             return sum(max(map(self.width, column)) for column in zip(*math.rows, strict=True)) + 2.0
         if type(math) is m.Grid:
-            columns = (max(map(self.width, column)) + GRID_GAP for column in zip(*math.rows, strict=True))
+            columns = (max(map(math_width, column)) + GRID_GAP for column in zip(*math.rows, strict=True))
             return (sum(columns) + 0.5) * (SMALL_GRID if math.small else 1)
         assert_never(math)
 
 
-math_width = _Ruler(
+math_width: Callable[[m.Math], float] = _Ruler(
     text_width,
     {"relation": 0.56, "sum": 0.45, "product": 0.34, "separator": 0.2, "large": 0.6, "prefix": 0.0},
     slant=0.08,

@@ -70,6 +70,7 @@ def test_a_cantilever_by_its_stiffness_matrix():
         ("det(K) -> N^2/m^2", 2e10),
         ("det([[0, 2 m], [3 s, 0]]) -> m*s", -6),
         ("det([[1, 2], [2, 4]])", 0),
+        ("det(transpose([[1, 2], [3, 4], [5, 6]] m)*[[1, 2], [3, 4], [5, 6]]) -> m^2", 24),
         ("K[1, 2] + K[2][2] + B[1; 1]", 12 * 2e6 / 27),
         ("diag(P)[2, 2]", 3000),
         ("dot(P, vector(1 m, 2))", 14000),
@@ -242,6 +243,10 @@ def test_a_sheets_own_names_win():
     assert (result["x"].value, result.diagnostics) == (10, result_of("x = 1 + 1").diagnostics)
 
 
+def test_the_involute_in_a_text_is_no_inverse():
+    assert ">inv<" in result_of("> $inv(alpha) = tan(alpha) - alpha$\nalpha = 20°").html()
+
+
 def test_each_case_has_its_own_matrix_and_its_own_fault():
     sheet = sheet_of("""
         a = 2
@@ -301,7 +306,7 @@ k(b) = EI/b^3*[[12, 6*b, -12, 6*b], [6*b, 4*b^2, -6*b, 2*b^2],
     [-12, -6*b, 12, -6*b], [6*b, 2*b^2, -6*b, 4*b^2]]
 G = k(L/7) -> kN/m
 S = [[a*L/7, -a*L/9, 3*a*L, a*L/11], [1*L, 2*L, 3*L, a*L]]
-I = identity(40)*a
+I = identity(40)*L
 J = [[1234.5*i/j*L for j in 1..9] for i in 1..7]
 N = [[1234.5*i/j*L for j in 1..12] for i in 1..3]
 O = [[a*L + 2*a*L + 3*a*L + L, a*L + 2*a*L + 3*a*L + L, a*L + 2*a*L + 3*a*L + 7*L, a*L - 2*a*L + 3*a*L + 9*L]]

@@ -163,7 +163,8 @@ class Rules:
 
     def determinant(self, matrix: Cells) -> Number:
         """That of any one of its terms that has no zero in it."""
-        self.inverse(matrix)
+        if len({cell for row in matrix for cell in row}) > 1:
+            self.inverse(matrix)
         row_of: dict[int, int] = {}
 
         def seat(row: int, tried: set[int]) -> bool:

@@ -339,25 +339,28 @@ def INVERSE(ev: Evaluator, term: Call) -> Value:
 
 
 def _side(term: Term) -> int | None:
-    """The rows of a matrix, where the formula tells them and no input can change that."""
-    if term.calls(MATRIX, LIST, VECTOR):
-        return len(term.args)
-    if quantity := quantity_in(term):
-        return _side(quantity.term)
-    if isinstance(term, Apply):
-        return _side(formula_of(term.args[0]).body)
-    if isinstance(term.type, Mixed) and len(term.type.cells) > 1:
-        return len(term.type.cells)
-    is_passed_on = term.form in ("plus", "minus", "times", "over", "negation", "matrix") or term.calls(_diag)
-    return (
-        next(filter(None, (_side(arg) for arg in term.args if arg.type.rank)), None) if is_passed_on else None
-    )
+    """The rows of a matrix, where the formulas that lead to it tell them."""
+    by_rows = True
+    while not term.calls(MATRIX, LIST, VECTOR):
+        operands = [arg for arg in term.args if arg.type.rank]
+        if quantity := quantity_in(term):
+            term = quantity.term
+        elif isinstance(term, Apply):
+            term = formula_of(term.args[0]).body
+        elif term.calls(TRANSPOSE):
+            term, by_rows = operands[0], not by_rows
+        elif is_algebra(term) and operands:
+            term = operands[0 if by_rows else -1]
+        else:
+            is_unit = term.calls(_identity) and isinstance(term.args[0], Literal)
+            return round(term.args[0].type.number.constant or 0) if is_unit else None
+    return len(term.args if by_rows or not term.calls(MATRIX) else term.args[0].args)
 
 
 def _det_cells(call: Call) -> Cells:
     cells = cells_in(call.args[0], 2)
     if cells == (cells[0][:1],) and not algebra.is_ratio(cells[0][0]):
-        if (side := _side(call.args[0])) is None or side > _LARGEST_PATTERN:
+        if not 0 < (side := _side(call.args[0]) or 0) <= _LARGEST_PATTERN:
             hint = f"divide the matrix by its unit first, as in `det(K/({display_unit(cells[0][0]).one}))`"
             raise Problem(
                 "this determinant's unit depends on a size that is computed, or large", hint, call.span
@@ -463,6 +466,10 @@ _FOR_MATRICES = dict(
         _like(arithmetic.NEGATE, _same_type, lambda ev, term: _result(ev, term, -_operands(ev, term)[0])),
     )
 )
+
+
+BY_NAME_IN_TEXTS = (INVERSE, DOT, CROSS, VECTOR, _norm)
+"""In `$…$` these may mean something else, as `inv` does in gearing."""
 
 
 def _is_of_this_family(operation: Builtin) -> bool:

@@ -9,7 +9,7 @@ from calcdsl.eval.builtins.bound import EACH, RANGE
 from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS, OPERATORS, OTHER_NAMES, PREFIXES
 from calcdsl.eval.builtins.declare import BINDERS
 from calcdsl.eval.builtins.lists import INDEX, LIST
-from calcdsl.eval.builtins.matrices import ELEMENT, MATRIX
+from calcdsl.eval.builtins.matrices import BY_NAME_IN_TEXTS, ELEMENT, MATRIX
 from calcdsl.eval.builtins.recurrence import STEPS, previous
 from calcdsl.eval.check.declarations import RESERVED
 from calcdsl.eval.check.literals import name_as_unit_hint, refuse_names_in_unit, unit_of, written_literal
@@ -276,6 +276,8 @@ class Resolver:
         callee, arguments = node.callee, node.arguments
         builtin = FUNCTIONS.get(callee.name) if isinstance(callee, n.Name) else None
         if builtin and isinstance(self.module.declared.get(builtin.name), Function):
+            builtin = None
+        if self._is_sketch and builtin in BY_NAME_IN_TEXTS:
             builtin = None
         if builtin is STEPS and self._is_sketch and not any(isinstance(each, n.For) for each in arguments):
             builtin = None

@@ -20,13 +20,14 @@ from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.file_table import FileTable, load_table, usable
 from calcdsl.eval.ir.statements import Function, Module, Quantity, function_in
 from calcdsl.eval.ir.terms import Term, formula_of, quote, shaped
-from calcdsl.eval.ir.types import TRUTH, ListOf, RowOf, TableOf, Type, describe
+from calcdsl.eval.ir.types import TRUTH, ListOf, Mixed, RowOf, TableOf, Type, describe
 from calcdsl.eval.turning import lints as turning
 from calcdsl.files.loader import Loader
 from calcdsl.limits import MAX_NESTING, MAX_OPERATIONS
 from calcdsl.syntax import nodes as n
 
 _MOST_INSTANCE_TERMS = 200_000
+_MOST_CELL_STEPS = 20_000_000
 
 
 class Session:
@@ -38,6 +39,7 @@ class Session:
         self.tables: dict[tuple[str, ...], FileTable] = {}
         self.instance_terms = 0
         self.open_calls = 0
+        self.cell_steps = 0.0
         self.calls_with_lists: list[Term] = []
         self.by_hand = ByHand()
 
@@ -64,7 +66,12 @@ class Typer:
         term = self._checked(written)
         if term.weight > MAX_OPERATIONS or term.depth > 2 * MAX_NESTING:
             raise too_much_work(written.span)
-        if term.type.rank > 1 and isinstance(term.type, ListOf) and term.type.inner.kind != "number":
+        if isinstance(term.type, Mixed):
+            self.session.cell_steps += (len(term.type.cells) * len(term.type.cells[0])) ** 1.5
+            if self.session.cell_steps > _MOST_CELL_STEPS:
+                hint = "give all elements of the large ones one unit, the zeros too"
+                raise Problem("the sheet has too many matrices of mixed dimensions", hint, written.span)
+        elif term.type.rank > 1 and isinstance(term.type, ListOf) and term.type.inner.kind != "number":
             hint = "a matrix is a list of lists of numbers; write out one whose elements differ in dimension"
             raise Problem(f"a list cannot hold {describe(term.type.inner)}", hint, written.span)
         return term
