@@ -23,7 +23,18 @@ from calcdsl.eval.builtins.linear_system import solved, well_scaled
 from calcdsl.eval.builtins.lists import INDEX, LIST, whole_number
 from calcdsl.eval.builtins.operands import factor, finished, need, plain
 from calcdsl.eval.ir.statements import quantity_in
-from calcdsl.eval.ir.terms import Apply, Args, Builtin, Call, Literal, Term, formula_of, quote
+from calcdsl.eval.ir.terms import (
+    Apply,
+    Args,
+    Builtin,
+    Call,
+    Instance,
+    Lambda,
+    Literal,
+    Term,
+    formula_of,
+    quote,
+)
 from calcdsl.eval.ir.types import (
     Cells,
     ListOf,
@@ -495,7 +506,7 @@ def without_stray_matrix(term: Term) -> Term:
     """The gate: a function that is not of this family never gets a matrix, nor a formula that gives one."""
     if isinstance(term, Call) and not _is_of_this_family(term.builtin):
         for arg in term.args:
-            value = formula_of(arg).body if arg.type.kind == "function" else arg
+            value = formula_of(arg).body if isinstance(arg, Lambda | Instance) else arg
             if value.type.kind == "matrix":
                 need(value, "number")
     return term
