@@ -19,6 +19,8 @@ from calcdsl.eval.values.monitor import Blame, Effort
 from calcdsl.eval.values.shapes import Value
 from calcdsl.eval.values.tables import Row, Table
 
+_MOST_TURNS_WITH_CALLS = 12
+
 
 class Cells(NamedTuple):
     term: Term
@@ -60,12 +62,15 @@ class _Tracer(Evaluator):
     def __init__(self, values: Values, effort: Effort) -> None:
         super().__init__(values, effort)
         self.reads = Reads()
+        self._turns: dict[Term, list[Reads]] = {}
         self._last: dict[Term, Value] = {}
 
     def value(self, term: Term) -> Value:
         if isinstance(term, Reference) and term.target not in self.values:
             raise Problem("it has no value")
         value = self._last[term] = self._root(term) if term.calls(ROOT_OF) else super().value(term)
+        if term in self._turns:
+            self.reads |= _gathered(self._turns.pop(term))
         args: list[Value] = [self._last.get(arg) for arg in term.args]
         if quantity := quantity_in(term):
             self.reads[quantity] = quantity
@@ -106,7 +111,7 @@ class _Tracer(Evaluator):
             if own:
                 outer[site] = Called(own, site, arguments, value, self.reads)
             else:
-                _gather(outer, self.reads)
+                self._turns.setdefault(site, []).append(self.reads)
         finally:
             self.reads = outer
         return value
@@ -130,14 +135,27 @@ class _Tracer(Evaluator):
         return root
 
 
-def _gather(reads: Reads, more: Reads) -> None:
+def _gathered(turns: list[Reads]) -> Reads:
     """A formula with a bound variable reads other cells and makes other calls for each of its values."""
-    for key, read in more.items():
-        known = reads.setdefault(key, read)
-        if isinstance(known, Cells) and isinstance(read, Cells) and known is not read:
-            reads[key] = known._replace(rows=tuple(dict.fromkeys(known.rows + read.rows)))
-        elif isinstance(read, Called) and known is not read:
-            reads[key, len(reads)] = read
+    found, rows = Reads(), dict[Term, dict[int, None]]()
+
+    def add(reads: Reads, turn: int) -> None:
+        for key, read in reads.items():
+            if not isinstance(read, Called):
+                found[key] = read
+            elif turn < _MOST_TURNS_WITH_CALLS:
+                found[key, turn] = read
+            else:
+                add(read.reads, turn)
+            if isinstance(read, Cells):
+                rows.setdefault(read.term, {}).update(dict.fromkeys(read.rows))
+
+    for turn, reads in enumerate(turns):
+        add(reads, turn)
+    return {
+        key: read._replace(rows=tuple(rows[read.term])) if isinstance(read, Cells) else read
+        for key, read in found.items()
+    }
 
 
 def tracer(values: Values) -> Callable[..., Reads]:

@@ -39,6 +39,8 @@ FUNCTION_SPELLINGS = {
     "filter": ("výběr",),
     "first": ("první",),
     "floor": ("zaokr. dolů",),
+    "last": ("poslední",),
+    "join": ("spojení",),
     "linspace": ("posloupnost",),
     "lookup": ("vyhledání",),
     "reverse": ("obrácení",),

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import numpy as np
 import pytest
@@ -195,6 +196,19 @@ def test_a_hidden_input_is_unused_and_a_plotted_one_is_not():
     assert [d.message for d in result.diagnostics] == ["nothing uses the input `k`"]
 
 
+def test_an_angle_is_put_in_as_an_arc_where_it_is_one():
+    text = re.sub(
+        "<[^>]*>", "", result_of("---\nlang: en\n---\ny = sum(2 m*a*cos(a) for a in [10, 20]°)\n").html()
+    )
+    assert "0.1745rad·cos(10°)" in text
+
+
+def test_sums_in_a_system():
+    result = result_of(f"{HEAD}solve {{\n R = ? kN\n R*(4 m) = sum(r.F*r.a for r in t)\n}}\n")
+    assert si(result, "R") == pytest.approx(3e3)
+    assert verify(result.pdf(), redraw=False).faults == []
+
+
 def test_a_plot_over_a_variable():
     result = result_of("L = 4 m\nM(x) = x*(L - x)\nplot M(x), 3 m^2 against x -> cm from 0 mm to L\n")
     (sweep,) = result._outcome.sweeps.values()
@@ -235,6 +249,7 @@ f(s) = sum(if s > r.a then r.F*(s - r.a) else 0 for r in t)
 M_2 = f(2.5 m) + max(f(q) for q in x)
 y = [2*q + L for q in x] + sum(k*x for k in 1..3)
 A = sum([[k, 0], [1, k^2]] for k in 1..3)
+O = if all(r.F < 9 kN for r in t) then product(k for k in 1..2) else last(join(x, L))/L
 check all(r.F <= 7 kN and r.a < L for r in t)
 check [f(q) for q in x] <= 50 kNm
 h = steps(V = 0 kN then previous(V) + r.F, M_b = V*r.a -> kNm for r in t) "Shear"

@@ -92,6 +92,11 @@ def every_element(ev: Evaluator) -> Iterator[None]:
         ev.active = outer
 
 
+def with_formula(each: Term, part: Term) -> Term:
+    """The comprehension of a part of its formula."""
+    return each.with_args((each.args[0].with_args((part,)), each.args[1]), ListOf(part.type))
+
+
 def told(place: str, problem: Problem) -> Problem:
     """A copy, since several cases may share one fault."""
     problem = copy(problem)

@@ -1,17 +1,17 @@
 """How well a condition holds: its verdict, its utilisation, and a score by which cases are ranked."""
 
-from functools import partial, reduce
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from calcdsl.eval.builtins.arithmetic import NEGATE
-from calcdsl.eval.builtins.bound import in_turn, stacked
+from calcdsl.eval.builtins.bound import in_turn, stacked, with_formula
 from calcdsl.eval.builtins.lists import ALL
 from calcdsl.eval.builtins.logic import AND, BAND, NOT, OR, band
 from calcdsl.eval.builtins.operands import not_empty
 from calcdsl.eval.ir.statements import quantity_in
-from calcdsl.eval.ir.terms import Compare, Literal, Term, compares_numbers
+from calcdsl.eval.ir.terms import Compare, Literal, Term, body_of, compares_numbers
 from calcdsl.eval.ir.types import NUMBER, brief
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import holds
@@ -20,8 +20,6 @@ from calcdsl.syntax.lines import one_line
 from calcdsl.warning_codes import warning
 
 _NONE = np.float64("nan")
-_MOST_JUDGED_IN_TURN = 2000
-"""A longer comprehension of conditions has a verdict, but no utilisation."""
 
 
 class Judgement(NamedTuple):
@@ -67,22 +65,29 @@ def _judge(ev: Evaluator, term: Term) -> Judgement:
         return Judgement(passed, utilisation, np.where(allowed > 0, utilisation - 1, distance))
     if compares_numbers(term):
         values = ev.operands(term)
-        ratios = all(arg.type.number.temperature != "absolute" for arg in term.args)
-        links = [_link(*link, ratios) for link in zip(term.relations, values, values[1:], strict=False)]
-        utilisations, scores = zip(*links, strict=True)
-        return Judgement(ev.compared(term, values), reduce(np.fmax, utilisations), reduce(np.fmax, scores))
+        return Judgement(ev.compared(term, values), *_links(term, values))
     if term.calls(NOT):
         inner = _judge(ev, term.args[0])
         return Judgement(~inner.passed, _NONE, -inner.score)
     if term.calls(AND, OR):
         return _both(ev, term)
     passed = ev.value(term)
-    if term.form == "each" and 0 < len(passed) <= _MOST_JUDGED_IN_TURN:
+    if term.form == "each" and compares_numbers(body := body_of(term.args[0])):
+        sides = [ev.value(with_formula(term, side)) for side in body.args]
+        return Judgement(*np.broadcast_arrays(passed, *_links(body, sides)))
+    if term.form == "each" and len(passed):
         parts: list[Judgement] = []
         in_turn(ev, term, lambda body: parts.append(_judge(ev, body)))
         shares, scores = (stacked(ev, [part[at] for part in parts], term, NUMBER) for at in (1, 2))
         return Judgement(*np.broadcast_arrays(passed, shares, scores))
     return Judgement(passed, _NONE, np.where(passed, -1.0, 1.0))
+
+
+def _links(term: Compare, values: list[Value]) -> tuple[Value, Value]:
+    ratios = all(arg.type.number.temperature != "absolute" for arg in term.args)
+    links = [_link(*link, ratios) for link in zip(term.relations, values, values[1:], strict=False)]
+    utilisations, scores = zip(*links, strict=True)
+    return reduce(np.fmax, utilisations), reduce(np.fmax, scores)
 
 
 def _both(ev: Evaluator, term: Term) -> Judgement:
@@ -118,8 +123,8 @@ def _link(relation: str, a: Value, b: Value, ratios: bool) -> tuple[Value, Value
 
 def warn_if_passed_by_sign(ev: Evaluator, term: Term) -> None:
     """A compressive stress is under any positive limit, however large it is."""
-    if (each := subject(term)).form == "each" and len(ev.value(each)) <= _MOST_JUDGED_IN_TURN:
-        in_turn(ev, each, partial(warn_if_passed_by_sign, ev))
+    each = subject(term) if subject(term).form == "each" else None
+    term = body_of(each.args[0]) if each else term
     if not isinstance(term, Compare) or term.relations not in (("<",), ("<=",), (">",), (">=",)):
         return
     lower, upper = term.args if "<" in term.relations[0] else term.args[::-1]
@@ -128,7 +133,7 @@ def warn_if_passed_by_sign(ev: Evaluator, term: Term) -> None:
     )
     if is_the_limit or lower.type.number.temperature == "absolute":
         return
-    demand, limit = ev.value(lower), ev.value(upper)
+    demand, limit = (ev.value(with_formula(each, side) if each else side) for side in (lower, upper))
     if np.any((limit > 0) & (-demand > limit)):
         lowest = brief(np.nanmin(demand), lower.type)
         hint = "check its size with `abs(…)`, or give the lower limit too, as in `-a <= x <= a`"

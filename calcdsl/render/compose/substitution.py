@@ -150,7 +150,9 @@ class Substitution:
         """That of a comprehension, with one element in the place of its variable."""
         formula, items = formula_of(each.args[0]), each.args[1]
         value = element_at(self.value(items), element)
-        given = t.Known(one_of(items), items.span, value) if items.type.columns else self.leaf(items, element)
+        # Whether an angle is put in as an arc depends on where it stands.
+        is_open = items.type.columns or items.type.number.is_angle
+        given = t.Known(one_of(items), items.span, value) if is_open else self.leaf(items, element)
         return t.substituted(formula.body, lambda use: given if use.parameter in formula.parameters else use)
 
     def _one_of_each(self, term: Term, element: int, in_radians: bool) -> Term:

@@ -54,7 +54,7 @@ from calcdsl.units.unit import ONE, Unit
 _MOST_PARTS = 20_000
 _NOTED = (LOOKUP, FIRST, INDEX, ROOT_OF, INTERP, INTERP2)
 _QUOTE = sign('["„“”]?')
-_BETWEEN_NUMBERS = sign(r"[-+−·×/^(⟦⟧)\[\],;|∑√⌈⌉⌊⌋{]|_⟦[^⟧]*⟧|[^\W\d_]+|\.(?![0-9])")
+_BETWEEN_NUMBERS = sign(r"[-+−·×/^(⟦⟧)\[\],;|∑∏∈√⌈⌉⌊⌋{]|_⟦[^⟧]*⟧|[^\W\d_]+|\.(?![0-9])")
 
 
 def symbol(name: str) -> Pattern:
