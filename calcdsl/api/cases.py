@@ -104,7 +104,14 @@ def cases_of(
             path = Path(os.path.realpath(table))
             loader = DiskLoader(path.parent)
             name = loader.display(path.name)
-            file = load_table(loader, "", program.main.settings.decimal_comma, f"./{path.name}", worksheet)
+            file = load_table(
+                loader,
+                "",
+                program.main.settings.decimal_comma,
+                f"./{path.name}",
+                worksheet,
+                marked=program.main.tree.marked_names,
+            )
             outcome.diagnostics += file.data.notes
             columns = columns_of(whole_file(file), file.type)
         tolerances = outcome.input_tolerances

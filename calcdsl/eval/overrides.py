@@ -43,7 +43,7 @@ class Setting(NamedTuple):
 
 
 def input_named(module: Module, name: str) -> Quantity:
-    name = unicodedata.normalize("NFC", name).replace("µ", "μ")
+    name = unicodedata.normalize("NFC", name).translate(str.maketrans("µ′’", "μ''"))
     inputs = module.inputs
     if name in inputs:
         return inputs[name]

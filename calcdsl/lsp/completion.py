@@ -69,6 +69,12 @@ def completions(analysis: Analysis, params: lsp.CompletionParams) -> lsp.Complet
     if trigger and trigger not in choice.invited_by:
         return lsp.CompletionList(is_incomplete=False, items=[])
     found = list(choice.offers)
+    # A prime or a comma that is typed already belongs to the word, if an offer goes on from it.
+    before = source.text[max(offset - _LOOK_BACK, 0) : offset]
+    marked = (offer.label for offer in found if offer.label in analysis.main.tree.marked_names)
+    starts = (label[:end] for label in marked for end in range(len(choice.typed) + 1, len(label) + 1))
+    begun = (start for start in starts if re.search(rf"(?<!\w){re.escape(start)}\Z", before))
+    choice = choice._replace(typed=max(begun, key=len, default=choice.typed))
     is_cut = len(found) > _MOST_OFFERS
     if is_cut:
         found = [offer for offer in found if offer.label.casefold().startswith(choice.typed.casefold())]

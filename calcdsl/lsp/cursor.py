@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from calcdsl.diagnostics import Source
 from calcdsl.lsp.symbols import NAME
 from calcdsl.syntax.header import RULE, read_header
-from calcdsl.syntax.lines import chunks, clean_line
+from calcdsl.syntax.lines import PRIME, chunks, clean_line
 
 _HEADER_SO_FAR = re.compile(
     r"(?:[^\S\n]*+(?://.*+)?\n)*+[^\S\n]*---+[^\S\n]*\n(?:(?:[\w -]+:.*+|[^\S\n]*+)\n)*+[\w ]*"
@@ -32,7 +32,7 @@ class Cursor(NamedTuple):
     def function(self) -> tuple[str, list[str]] | None:
         """The name and the parameters of the function that is being defined."""
         head = _FUNCTION_HEAD.match(self.code)
-        return (head[1], re.findall(NAME, head[2])) if head else None
+        return (head[1], [name.replace(PRIME, "'") for name in re.findall(NAME, head[2])]) if head else None
 
     @property
     def variables(self) -> dict[str, str]:

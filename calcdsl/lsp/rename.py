@@ -16,7 +16,7 @@ from calcdsl.files.decoding import composed
 from calcdsl.lsp.navigation import analyses_for, occurrences_in
 from calcdsl.lsp.symbols import NAME, Occurrence, Symbol, unparsed_chunks
 from calcdsl.lsp.workspace import Analysis, Document, unicode_text
-from calcdsl.syntax.lines import KEYWORDS, clean_line
+from calcdsl.syntax.lines import KEYWORDS, PRIME, clean_line
 
 _WORDS = (*RESERVED, *KEYWORDS, "against", "from", "to", "as")
 _NOT_RENAMED = {
@@ -40,7 +40,7 @@ def rename(analysis: Analysis, at: lsp.Position, typed: str) -> list[tuple[Docum
     """Raises a Problem that says why not."""
     symbol = renamable(analysis, at).symbol
     written = composed(typed.strip())
-    new = clean_line(written)[0]
+    new = clean_line(written)[0].replace(PRIME, "'")
     if new == symbol.name:
         return []
     _refuse_bad_name(symbol, new, written)
@@ -66,8 +66,10 @@ def _place(span: Span) -> str:
 
 def _refuse_bad_name(symbol: Symbol, new: str, written: str) -> None:
     assert symbol.module
-    if not re.fullmatch(NAME, new):
-        raise Problem(f"`{written}` is not a name", "a name is a letter followed by letters, digits and `_`")
+    if not re.fullmatch(rf"{NAME}(?:_\w+(?:,\w+)+)?", new.replace("'", PRIME)) or new[0] == "'":
+        raise Problem(
+            f"`{written}` is not a name", "a name is a letter followed by letters, digits, `_` and primes"
+        )
     is_function = symbol.kind == "name" and isinstance(symbol.module.declared[symbol.name], Function)
     if new in _WORDS or (is_function and new in FUNCTIONS):
         raise Problem(f"`{new}` is a word of the language", "choose another name")

@@ -7,6 +7,7 @@ from lark import Token, Transformer
 
 from calcdsl.diagnostics import Problem, Source, Span
 from calcdsl.syntax import nodes as n
+from calcdsl.syntax.notation import name_as_typed
 from calcdsl.units.registry import SUPERSCRIPTS
 
 _RELATIONS = {"≤": "<=", "≥": ">=", "≠": "!="}
@@ -49,7 +50,24 @@ class Builder(Transformer[Token, Any]):
         return n.Number(span.to(unit.span) if unit else span, parts[0].translate(_UNGROUP), unit)
 
     def name(self, parts: list[Any]) -> n.Name:
-        return n.Name(self._span(parts[0]), parts[0].value)
+        span = self._span(parts[0])
+        return n.Name(span, name_as_typed(parts[0].value, span))
+
+    def fraction(self, parts: list[Any]) -> n.Number:
+        *whole, above, below = map(int, re.findall("[0-9]+", parts[0]))
+        unit = self._unit(parts[1], bare=True)
+        assert unit
+        return n.Number(self._span(parts[0]).to(unit.span), f"{sum(whole) + above / below:.15g}", unit)
+
+    def radical(self, parts: list[Any]) -> n.Call:
+        sign, under = self._span(parts[0]), parts[1]
+        span = sign.to(under.span)
+        if isinstance(under, n.Number) and under.unit:
+            digits, unit = under.span.before(under.unit.span).text.strip(), under.unit.span.text
+            fixes = [f"√({under.span.text})", f"√{digits}*(1 {unit})"]
+            hint = f"write `{fixes[0]}` or `{fixes[1]}`"
+            raise Problem(f"`{span.text}` can be read in two ways", hint, span, fixes=fixes)
+        return n.Call(span, n.Name(sign, "sqrt"), (under,))
 
     def text(self, parts: list[Any]) -> n.Text:
         span = self._span(parts[0])
@@ -138,6 +156,12 @@ class Builder(Transformer[Token, Any]):
 
     def started(self, parts: list[Any]) -> n.Named:
         return self.named([parts[0], *parts[2:]])._replace(start=parts[1])
+
+    def in_unit(self, parts: list[Any]) -> n.Named:
+        """`P -> kW` is named after itself."""
+        value, target = parts[0], self._unit(parts[1])
+        assert target
+        return n.Named(value.span.to(target.span), n.Name(value.span, value.span.text), value, target)
 
     def option(self, parts: list[Any]) -> n.Option:
         span = self._span(parts[0])

@@ -13,6 +13,7 @@ from calcdsl.limits import MAX_STATEMENT_LENGTH
 from calcdsl.syntax.builder import Builder
 from calcdsl.syntax.lines import clean_line
 from calcdsl.syntax.mistakes import name_the_mistake
+from calcdsl.syntax.notation import with_plain_numbers
 from calcdsl.syntax.quick_parser import QuickParser
 
 _STARTS = (
@@ -48,6 +49,7 @@ def parse_fragment(rule: str, span: Span, code: str | None = None) -> list[Any]:
             span._replace(end=span.start + 1),
         )
     code = clean_line(span.text)[0] if code is None else code
+    code = code if rule == "inline_math" else with_plain_numbers(code)
     with _builder_in_use:
         _builder.source_file, _builder.offset = span.source, span.start
         try:

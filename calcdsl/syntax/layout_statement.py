@@ -56,7 +56,7 @@ def atoms_of(tree: n.SheetTree) -> Atoms:
 def _digits(number: Span) -> Atoms:
     """Without the sign and the comments that may stand around them."""
     text = re.sub("//.*", lambda comment: " " * len(comment[0]), number.text)
-    digits = re.search(r"[0-9.]", text)
+    digits = re.search(r"[0-9.(]", text)
     if not digits:
         return {number.start: (number.end, "superscript")}
     return {number.start + digits.start(): (number.start + len(text.rstrip()), "number")}
@@ -88,6 +88,8 @@ def _is_spaced(before: _Token, left: _Token, right: _Token) -> bool:
     # A bare unit goes on until the next space: `100 mm / h` is not `100 mm/h`.
     if left.kind == "bare unit" or (left.kind == "product" and before.kind == "bare unit"):
         return right.text != ".."
+    if left.text == "√":
+        return False
     if left.kind == "prefix":
         return right.kind == "prefix"
     if right.kind == "open" and left.kind in (*_OPERANDS, "option"):

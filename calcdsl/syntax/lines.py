@@ -18,6 +18,10 @@ _ONE_SPELLING = str.maketrans(
     | dict.fromkeys("º˚", "°")
     | {"µ": "μ", "÷": "/", "∕": "/", "⩽": "≤", "⩾": "≥"}
 )
+PRIMES, PRIME = "'′’", "ʹ"
+"""As typed, and the letter that stands for them in the code."""
+_PRIMED = re.compile(rf"(?<![\w°])[^\W\d]\w*+[{PRIMES}][\w{PRIMES}]*+")
+_AS_LETTER = str.maketrans(dict.fromkeys(PRIMES, PRIME))
 _TEXT_OR_COMMENT = re.compile(
     r"""(?P<text>"(?:[^"\\]|\\.)*"|[„“”](?:[^"„“”]|„[^"„“”]*“)*["“”]|"[^"“”]*[“”])|//.*|["„“”].*"""
 )
@@ -53,7 +57,13 @@ def clean_line(line: str) -> tuple[str, int]:
         return '"' + "_" * (size - 1)
 
     masked = _TEXT_OR_COMMENT.sub(mask, line)
-    return (masked if masked.isascii() else masked.translate(_ONE_SPELLING)), comment
+    if masked.isascii() and "'" not in masked:
+        return masked, comment
+    return with_primes(masked.translate(_ONE_SPELLING)), comment
+
+
+def with_primes(text: str) -> str:
+    return _PRIMED.sub(lambda name: name[0].translate(_AS_LETTER), text)
 
 
 def one_line(span: Span) -> str:

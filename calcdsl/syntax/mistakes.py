@@ -28,8 +28,13 @@ _FORMS = {
 # What the text before and after the stop looks like, the message, the hint, and what to put there.
 _KNOWN = [
     (r"^$", r"!\[", "a figure is a line of prose", "start the line with `> `", "> !["),
-    (r"^\s*\w+$", r"['′*]", "a name has only letters, digits and `_`",
-     'add `@symbol("F′")` to print one', None),
+    (r"^\s*\w+$", r"\*", "a name has only letters, digits, `_` and primes",
+     'add `@symbol("F*")` to print a star', None),
+    (r"[^\W\d]$", r"″", "`″` is not read", "type two primes, as in `F''`", "''"),
+    (r"√[\w.]+$|√\(.*\)$", r"\^|[⁰¹²³⁴-⁹⁻]", "a root and a power can be read in two ways",
+     "write `√(x^2)` or `(√x)^2`", None),
+    (r"[\w)]\s*$", r"√", "an operator is missing before `√`", "write `*√`", "*√"),
+    (r"√\s*$", r"[-+√]", "a sign under a root needs brackets", "write `√(…)`", None),
     (r"\*$", r"\*", "`**` is not an operator", "a power is written with `^`", None),
     (r"", r"&&?", "`&` is not an operator", "write `and`", "and"),
     (r"", r"\|\|?", "`|` is not an operator", "write `or`, or `abs(x)` for a magnitude", None),
@@ -37,12 +42,13 @@ _KNOWN = [
     (r"<$", r">", "`<>` is not an operator", "write `!=`", None),
     (r"", r"=[<>]", "the `=` comes second", "write `<=` or `>=`", None),
     (r"", r":=", "`:=` is not an operator", "a definition is written with `=`", "="),
+    (r"\d ?$", r"#[^\W\d]", "a sheet's own unit stands in brackets",
+     "write it as in `12 [#ks]`; a comment starts with `//`", None),
     (r"", r"#", "`#` starts a heading only at the start of a line", "a comment starts with `//`", "//"),
     (r"[\d°]\s*$", r"\d*['′″]", "minutes and seconds are not read", "write `30° + 15 arcmin`", None),
     (r"", r"['‘’‚]", "a text stands in double quotes", 'write `"text"`', None),
-    (r"", r"√", "`√` is not an operator", "write `sqrt(x)`", None),
     (r"", r"[½¼¾]", "a fraction sign is not read", "write a decimal number, such as `0.5`", None),
-    (r"\d $", r"\d+/\d", "a mixed fraction is not read", "write a decimal number: `1 1/4` is `1.25`", None),
+    (r"\d $", r"\d+/\d", "a mixed fraction is not read", "write `1.25`, or before a unit `(1 1/4) in`", None),
     (r"\d\s+$", r"\d+", "two numbers follow each other", "digits are grouped in threes, as in `5 400`; "
      "values are separated by `, `", None),
     (r"\d$", r"[.,]\d+", "this number has more than one separator", "group digits with a space or `_`, "
@@ -62,6 +68,9 @@ _KNOWN = [
      "put it at the end of its statement's last line; prose starts with `>`", None),
 ]  # fmt: skip
 _WORD = re.compile(r'"_*"?|\w+|\S')
+_DIAMETER = re.compile(
+    r"(?:[⌀∅]|(?<![\w.])[Øø](?= ?\d+(?:[.,]\d+)? ?[^\W\d]| \d)) ?(?:\d+(?:[.,]\d+)?(?: ?[a-zμ]+\b)?)?"
+)
 _CLOSERS = {"(": ")", "[": "]"}
 
 
@@ -76,6 +85,8 @@ def name_the_mistake(error: UnexpectedInput, rule: str, span: Span, code: str) -
 
     if open_text := re.search(r'^(?:[^"\n]|"_*")*+("_*)', code, re.MULTILINE):
         return Problem("this text has no closing quote", 'end it with `"`', place(open_text.start(1), 1))
+    if sign := next((m for m in _DIAMETER.finditer(code) if m.start() <= stop <= m.end()), None):
+        return diameter_sign(place(sign.start(), len(sign[0])))
     if rule == "definition" and (mistake := _not_a_definition(code, stop, place(0, len(code)))):
         return mistake
     for ends_with, starts_with, message, hint, fix in _KNOWN:
@@ -94,6 +105,13 @@ def name_the_mistake(error: UnexpectedInput, rule: str, span: Span, code: str) -
     if not word:
         return Problem("this ends too early", _FORMS[rule], place(max(stop - 1, 0), 1))
     return _unexpected(word[0], before, rule, place(stop, word.end()))
+
+
+def diameter_sign(place: Span) -> Problem:
+    size = place.text[1:].strip()
+    size += " mm" * size[-1:].isdigit()
+    hint = f"write `{size or 'd = 35 mm'}`; the description can say that it is a diameter"
+    return Problem(f"a value takes no `{place.text[0]}`", hint, place, fixes=[size] if size else [])
 
 
 def _unexpected(word: str, before: str, rule: str, place: Span) -> Problem:

@@ -337,6 +337,8 @@ class SheetTree(NamedTuple):
     header: tuple[HeaderLine, ...]
     statements: tuple[Statement, ...]
     diagnostics: tuple[Diagnostic, ...]
+    marked_names: frozenset[str] = frozenset()
+    """Those in its statements that have a prime or a comma."""
 
 
 def _parts(statement: Statement) -> tuple[Expr | UnitText | None, ...]:

@@ -2,7 +2,7 @@
 
 import re
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any, Literal, assert_never
 
 from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
@@ -12,12 +12,13 @@ from calcdsl.syntax.ambiguity import refuse_ambiguous, refuse_deviations, refuse
 from calcdsl.syntax.builder import Notes
 from calcdsl.syntax.fragment import parse_fragment
 from calcdsl.syntax.header import read_header
-from calcdsl.syntax.lines import Chunk, Keyword, chunks, keyword_of
+from calcdsl.syntax.lines import Chunk, Keyword, chunks, keyword_of, with_primes
+from calcdsl.syntax.notation import MAY_BE_MARKED, marked_names, name_as_typed, with_comma_names
 from calcdsl.syntax.words import WordReader
 from calcdsl.units.registry import is_first_unit
 
 _UNKNOWN = re.compile(r"\w+\s*=\s*\?")
-_SEEMS_TO_DEFINE = re.compile(r"use\b.*\s(\w+)$|source\s+(\w+)|([^\W\d]\w*)", re.DOTALL)
+_SEEMS_TO_DEFINE = re.compile(r"use\b.*\s(\w+)$|source\s+(\w+)|([^\W\d]\w*(?:,\w+)*)", re.DOTALL)
 _DEFINED = re.compile(r"^[^\S\n]*+(\w++)[^\S\n]*+(?:\(([\w\s,;]{0,500}+)\)[^\S\n]*+)?=", re.MULTILINE)
 _UNIT_AND_MORE = re.compile(
     r"(?:(?<!\w)[\d.][\d.,_]*+(?:[eE][-+]?\d++)?|\])\s*+(?:1/|[^\W\d]|[°%‰])[^\s+,;]*+"
@@ -30,26 +31,44 @@ _LABEL = re.compile(r"@label\((\w+)")
 def parse_sheet(source: Source, decimal_comma: bool = False) -> n.SheetTree:
     """`decimal_comma` says whether the sheet's language writes one, which settles `1,500`."""
     header, start, problems = read_header(source)
-    parser = _Parser(source, decimal_comma)
+    parser = _Parser(source, start, decimal_comma)
     for problem in problems:
         parser.report(problem)
     parser.read(start)
-    return n.SheetTree(source, tuple(header), tuple(parser.statements), tuple(parser.diagnostics))
+    return n.SheetTree(
+        source, tuple(header), tuple(parser.statements), tuple(parser.diagnostics), frozenset(parser.marked)
+    )
 
 
 class _Parser:
-    def __init__(self, source: Source, decimal_comma: bool) -> None:
+    def __init__(self, source: Source, start: int, decimal_comma: bool) -> None:
         self.source = source
         self.decimal_comma = decimal_comma
-        self.words = WordReader(decimal_comma, self.report)
+        self._marked_in_code: set[str] = set()
+        self.marked: set[str] = set()
+        if MAY_BE_MARKED.search(source.text):
+            self._find_marked_names(start)
+        self.words = WordReader(decimal_comma, self.report, self._with_commas, self.marked)
         self.statements: list[n.Statement] = []
         self.diagnostics: list[Diagnostic] = []
         self.block: n.Solve | None = None
         self.block_failures: list[n.Broken] = []
 
+    def _find_marked_names(self, start: int) -> None:
+        for chunk in islice(chunks(self.source, start), 4 * MAX_STATEMENTS):
+            for name, span in marked_names(chunk.code, chunk.span):
+                self._marked_in_code.add(name)
+                self.marked.add(name_as_typed(name, span))
+
+    def _with_commas(self, code: str, span: Span) -> str:
+        if "," not in code or not MAY_BE_MARKED.search(code):
+            return code
+        return with_comma_names(code, span, self._marked_in_code, self._names)
+
     @cached_property
     def _names(self) -> set[str]:
-        heads = _DEFINED.findall(self.source.text.replace("µ", "μ"))
+        text = self.source.text.replace("µ", "μ")
+        heads = [*_DEFINED.findall(with_primes(text) if self.marked else text), tuple(self._marked_in_code)]
         return {*re.findall(r"\w+", " ".join(" ".join(head) for head in heads)), "pi", "π"}
 
     def _end_units_at_names(self, code: str) -> str:
@@ -83,8 +102,8 @@ class _Parser:
         self._close_block(None)
 
     def _chunk(self, chunk: Chunk) -> None:
-        chunk = chunk._replace(code=self._end_units_at_names(chunk.code))
         try:
+            chunk = chunk._replace(code=self._end_units_at_names(self._with_commas(chunk.code, chunk.span)))
             if chunk.kind == "heading":
                 self.statements.append(self.words.heading(chunk.span))
             elif self.block and chunk.code == "}":
@@ -186,4 +205,4 @@ class _Parser:
 def _broken(chunk: Chunk) -> n.Broken:
     matches = _SEEMS_TO_DEFINE.match(chunk.code), _LABEL.search(chunk.code)
     names = (n.name_in(chunk.span, match, match.lastindex) for match in matches if match and match.lastindex)
-    return n.Broken(chunk.span, tuple(names))
+    return n.Broken(chunk.span, tuple(n.Name(span, name_as_typed(name, span)) for span, name in names))

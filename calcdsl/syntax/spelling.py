@@ -9,6 +9,7 @@ _NAMES = (
 )
 _LOWER = dict(zip(_NAMES.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
 _GREEK = _LOWER | {name.title(): letter.upper() for name, letter in _LOWER.items()} | {"vartheta": "ϑ"}
+_PRIMED = re.compile(r"(\w++)('*+)((?:_[\w,]++)?)('*+)")
 _TWINS = {
     **str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοϳ∆∑∏", "ABEZHIKMNOPTYXojΔΣΠ"),  # Greek, and signs
     **str.maketrans("АВЕКМНОРСТХІЈЅаеорсухіјѕһГПФ", "ABEKMHOPCTXIJSaeopcyxijshΓΠΦ"),  # Cyrillic
@@ -31,6 +32,13 @@ def symbol_parts(name: str) -> tuple[str, str, tuple[str, ...]]:
     return "", _GREEK.get(stem, stem) + base[len(stem) :], tuple(subscripts)
 
 
+def without_primes(name: str) -> tuple[str, str]:
+    """And the primes as printed. They go to the letter, wherever they were typed."""
+    if not (primed := _PRIMED.fullmatch(name)):
+        return name, ""
+    return primed[1] + primed[3], "′" * len(primed[2] + primed[4])
+
+
 def printed_alike(name: str, others: list[str]) -> list[str]:
     return [other for other in others if look_of(other) == look_of(name)]
 
@@ -42,6 +50,8 @@ def look_of(name: str) -> str:
         # ϑ and θ, or ϕ and φ, can well be two quantities, and ² is not 2.
         plain = (each if each in "ϑϕϵϱϖ¹²³" else normalize("NFKC", each) for each in lowered)
         name = "".join(each for each in "".join(plain) if category(each) != "Cf").translate(_TWINS)
+    name, primes = without_primes(name)
     delta, base, subscripts = symbol_parts(name)
+    base += "'" * len(primes)
     look = f"{delta}{base}_{','.join(subscripts)}" if subscripts else delta + base
     return look.replace(" ", "").translate(_TWINS)

@@ -1,20 +1,23 @@
 """Finds live values, mathematics, references and figures in prose, headings and descriptions."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from typing import Any
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous
 from calcdsl.syntax.fragment import parse_fragment
+from calcdsl.syntax.lines import PRIMES, clean_line
 from calcdsl.warning_codes import warning
 
 _NAME = r"[^\W\d]\w*"
+_MARKED = rf"[^\W\d][\w{PRIMES}]*+(?:,[\w{PRIMES}]++)*+"
 _INSERT = re.compile(
     rf"""(?P<escape>\\.)
       | (?P<code>(?<!`)(?P<ticks>`{{1,8}})[^`].{{0,400}}?(?P=ticks))
       | (?P<address><https?://[^>\s]{{0,2000}}>|\]\([^)\s]{{0,2000}}\))
-      | \{{(?P<value>\s*{_NAME}(?:\.{_NAME}|\[\w+\])*\s*(?:(?:->|→)[^{{}}]*)?)\}}
+      | \{{(?P<value>\s*{_MARKED}(?:\.{_MARKED}|\[\w+\])*\s*(?:(?:->|→)[^{{}}]*)?)\}}
       | (?P<formula>\{{[\w\s.]*[-+*/^][-+*/^\w\s.()]{{0,200}}\}})
       | \$(?P<math>[^\s$](?:[^$]*[^\s$\\])?)\$(?!\d)
       | \[@(?P<key>[^\]\[\s]+)\]
@@ -28,9 +31,26 @@ _DEEPEST_HEADING = 6
 
 
 class WordReader:
-    def __init__(self, decimal_comma: bool, report: Callable[[Problem], None]) -> None:
+    def __init__(
+        self,
+        decimal_comma: bool,
+        report: Callable[[Problem], None],
+        with_commas: Callable[[str, Span], str],
+        marked: Container[str],
+    ) -> None:
+        """`marked` are the sheet's names with a prime or a comma. In braces, any other is plain text."""
+        self._with_commas, self._marked = with_commas, marked
         self._decimal_comma = decimal_comma
         self._report = report
+
+    def _parse(self, rule: str, span: Span) -> list[Any]:
+        return parse_fragment(rule, span, self._with_commas(clean_line(span.text)[0], span))
+
+    def _is_known(self, value: str) -> bool:
+        names = re.findall(_MARKED, re.split("->|→", value)[0].replace("µ", "μ"))
+        return all(
+            re.sub(f"[{PRIMES}]", "'", name) in self._marked or re.fullmatch(_NAME, name) for name in names
+        )
 
     def plain(self, span: Span) -> n.Words:
         return n.Words(span, tuple(self._parts(span, markdown=False)))
@@ -109,13 +129,13 @@ class WordReader:
         whole = _within(span, match, 0)
         if match["escape"] and not markdown and match[0][1] in '{}$["\\':
             return match[0][1]
-        if match["value"]:
-            value, target = parse_fragment("live_value", _within(span, match, "value"))
+        if match["value"] and self._is_known(match["value"]):
+            value, target = self._parse("live_value", _within(span, match, "value"))
             refuse_ambiguous(value, self._decimal_comma)
             return n.LiveValue(whole, value, target)
         if match["math"]:
             inside = _within(span, match, "math")
-            sides = tuple(parse_fragment("inline_math", inside))
+            sides = tuple(self._parse("inline_math", inside))
             value = sides[0] if len(sides) == 1 else n.Comparison(inside, ("=",) * (len(sides) - 1), sides)
             refuse_ambiguous(value, self._decimal_comma)
             return n.InlineMath(whole, value)

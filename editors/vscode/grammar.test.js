@@ -29,6 +29,9 @@ async function scan(text, scope) {
 
 const UNIT = "support.type.unit";
 const CASES = [
+  ["R_p0,2 = F'/A'_s + max(a, b_1)", "variable", ["R_p0,2", "F'", "A'_s", "a", "b_1"]],
+  ["> {F'} and {R_p0,2 -> MPa}", "variable", ["F'", "R_p0,2"]],
+  ["M = 5 ot./min * P -> Nm @empirical(P -> kW, n -> rpm)", UNIT, ["ot./min", "Nm", "kW", "rpm"]],
   ["k_š = τ_A*d_2 + 𝜎", "variable", ["k_š", "τ_A", "d_2", "𝜎"]],
   ["x = 5 400 N + 0,09*d_2 - 1.2e-5", "constant.numeric", ["5 400", "0,09", "1.2e-5"]],
   ["x = 50 N/mm * y + 30° + 9.81 [m/s^2] + 3 mm² ± 7 %", UNIT, ["N/mm", "°", "[m/s^2]", "mm²", "%"]],

@@ -185,3 +185,10 @@ def test_the_header_takes_what_is_offered():
     for key in HEADER_KEYS:
         for value in offers.HEADER_VALUES.get(key, ["A | 2026-03-01 | first"]):
             assert result_of(f"---\n{key}: {value}\n---\nx = 1\n").diagnostics == ()
+
+
+@pytest.mark.parametrize("typed", ["R_p", "R_p0,", "A'", "A'_"])
+def test_a_prime_or_a_comma_that_is_typed_is_replaced_too(editor, typed):
+    editor.open(f"R_p0,2 = 1\nA'_s = 2\nx = 2*{typed}‸")
+    (item,) = (each for each in editor.ask("completion")["items"] if each["label"].startswith(typed))
+    assert editor.edited([item["textEdit"]]).endswith(f"x = 2*{item['label']}")

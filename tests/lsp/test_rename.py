@@ -48,6 +48,9 @@ plot R against § from §/2 to 2*§ @limit(§) @mark(§, R, "F")
         ("rod", "# Rod {#§‸}\n> See [@§].\n"),
         ("lib", 'use "lib.calc" as §\nx = §‸.G\n> {§.G}\n'),
         ("d", "§‸ = 1 mm\nx = § + 1 kg\ny = (2 +\n"),
+        ("F'", "§‸ = 2 kN\nF = 1 kN\nx = max(§, F) + 2 mm*§/(1 mm)\n> {§} and $§/2$\n"),
+        ("R_p0,2", "§ = 2 MPa\nx = max(§‸, 1 MPa)\ny = §^(1/2) -> MPa @empirical(§ -> MPa)\n> {§}\n"),
+        ("p", "f(§) = §‸^0.5 -> mm @empirical(§ -> MPa)\n"),
         ("µ", "§‸ = 0.1\nx = 2*§\n"),
     ],
 )
@@ -56,6 +59,12 @@ def test_all_places_and_no_others(editor, old, text):
     editor.open(text.replace("§", old))
     assert editor.marked(editor.ask("prepareRename")) == old
     assert renamed(editor, "nový_τ") == {"s.calc": text.replace("‸", "").replace("§", "nový_τ")}
+
+
+@pytest.mark.parametrize("new", ["F'", "V_Rd,c"])
+def test_to_a_name_with_a_prime_or_a_comma(editor, new):
+    editor.open("F‸ = 2 kN\nx = max(F, 1 kN)\n> {F}\n")
+    assert renamed(editor, new) == {"s.calc": f"{new} = 2 kN\nx = max({new}, 1 kN)\n> {{{new}}}\n"}
 
 
 def test_across_the_project(editor):

@@ -512,3 +512,17 @@ def test_a_check_on_a_name_that_did_not_parse_is_not_removed():
 def test_revolutions_are_not_converted_to_a_plain_rate():
     (result,) = edited("n = 100 rpm\nm = 2*n\n", "rpm", "min^-1").results
     assert (result.old.text, result.new.text) == ("200 rpm", "200 min^-1")
+
+
+EMPIRICAL = "P = 5 kW\nn = 900 rpm\nM = 9550*P/n -> Nm @empirical(P -> kW, n -> rpm)\n"
+
+
+@pytest.mark.parametrize("edit", [("P -> kW", "P -> hp"), ("-> Nm", "-> kNm"), ("n -> rpm", "n -> rad/s")])
+def test_a_unit_of_an_empirical_formula_is_a_part_of_it(edit):
+    found = edited(EMPIRICAL, *edit)
+    assert (brief(found.edits), causes(found)) == (["changed formula M"], {"M": ["M"]})
+    assert edit[1] in found.edits[0].new.text
+
+
+def test_the_order_of_empirical_units_is_no_edit():
+    assert not edited(EMPIRICAL, "P -> kW, n -> rpm", "n -> rpm, P -> kW").results

@@ -6,6 +6,7 @@ from typing import Protocol, TypeAlias
 
 from calcdsl.diagnostics import Span
 from calcdsl.eval.ir.file_table import FileTable
+from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.terms import Args, Builtin, Call, Form, Takes, Term
 from calcdsl.eval.ir.types import NUMBER, Type
 from calcdsl.eval.values.evaluator import Evaluator
@@ -25,7 +26,7 @@ class Checker(Protocol):
 
     def term(self, written: Term) -> Term: ...
 
-    def result(self, written: Term, target: n.UnitText | None) -> Term: ...
+    def result(self, written: Term, target: n.UnitText | None, defined: Quantity | None = None) -> Term: ...
 
     def function(
         self, written: Term, types: tuple[Type, ...], call: Span, target: n.UnitText | None = None

@@ -93,7 +93,8 @@ def plain(term: Term, where: str) -> Number:
         )
         raise Problem(
             f"{where} must be a plain number, but {quote(term)} is {describe(term.type)}",
-            f"look for a missing factor or unit; a formula fitted to numbers divides by its unit: {bare}",
+            f"look for a missing factor or unit; a formula fitted to numbers divides by its unit: {bare}, "
+            "or is defined with `@empirical`",
             term.span,
             related=origins(term),
         )

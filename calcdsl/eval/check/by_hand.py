@@ -3,6 +3,7 @@
 import re
 
 from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.bare_numbers import is_empirical
 from calcdsl.eval.builtins.operands import is_share
 from calcdsl.eval.check.calculator import SUSPECTS, Factor, Reading, conversions
 from calcdsl.eval.check.literals import unit_of
@@ -163,7 +164,7 @@ class ByHand:
         elif term.form in ("plus", "minus"):
             if shared := self._side_by_side(args, is_sum=True):
                 return shared
-        elif not isinstance(term, t.Compare | t.Lambda):
+        elif not (isinstance(term, t.Compare | t.Lambda) or is_empirical(term)):
             for arg in args:
                 self._judge(self._read(arg), arg, None)
         return Reading((), ((term, 1),))

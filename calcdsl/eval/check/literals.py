@@ -17,7 +17,8 @@ from calcdsl.syntax import nodes as n
 from calcdsl.units.registry import is_unit, parse_unit, symbols
 from calcdsl.units.unit import ONE, Unit
 
-_PART = re.compile(r"[^\W\d⁰¹²³⁴-⁹][^\W⁰¹²³⁴-⁹]*")
+_PART = re.compile(r"[^\W\d⁰¹²³⁴-⁹](?:[^\W⁰¹²³⁴-⁹]|'|,(?=\w))*")
+_NUMBER_BEFORE = re.compile(r"(?<![\w.,^])(?<!\d )(\d+(?:[.,]\d+)?) *\Z")
 _MOST_DIGITS = 400
 
 
@@ -44,7 +45,7 @@ def refuse_names_in_unit(unit: n.UnitText, names: Container[str], alone: bool) -
             or text[part.end() :].startswith("°")
         ):
             continue
-        if first and alone and (is_unit(word) or text == "r/min"):
+        if first and alone and (is_unit(word) or text in ("r/min", "ot./min")):
             continue
         cut = len(text[: part.start()].rstrip("(")) - 1
         as_name = f"* {text}" if first else f"{text[:cut]} {text[cut]} {text[cut + 1 :]}"
@@ -56,8 +57,10 @@ def refuse_names_in_unit(unit: n.UnitText, names: Container[str], alone: bool) -
                 fixes=[f"[{text}]", as_name],
             )
         cause = "there is no implied multiplication" if first else "a unit goes on until the next space"
+        number = _NUMBER_BEFORE.search(unit.span.source.text, max(unit.span.start - 40, 0), unit.span.start)
+        way_out = f"{number[1]}*{text}" if first and number else as_name
         raise Problem(
-            f"`{word}` is a name, not a unit", f"{cause}: write `{as_name}`", unit.span, fixes=[as_name]
+            f"`{word}` is a name, not a unit", f"{cause}: write `{way_out}`", unit.span, fixes=[as_name]
         )
 
 

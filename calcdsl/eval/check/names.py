@@ -1,5 +1,6 @@
 """Resolves every name and unit. No later stage looks one up again."""
 
+import re
 from collections import ChainMap
 from collections.abc import Iterable
 from typing import Any, assert_never
@@ -21,10 +22,12 @@ from calcdsl.eval.ir.types import NUMBER
 from calcdsl.plain_text import counted
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_lone_comma
+from calcdsl.syntax.mistakes import diameter_sign
 from calcdsl.syntax.spelling import printed_alike
 from calcdsl.units.registry import is_unit
 from calcdsl.units.unit import ONE, Unit
 
+_AFTER_COMMA = re.compile(r"(?:,\w+)+")
 _MOST_HINTS = 200
 _MOST_CANDIDATES = 2000
 
@@ -250,6 +253,13 @@ class Resolver:
             and (used := self.module.uses.get(owner.target.name))
         ):
             member = used.declared.get(name.name)
+            tail = _AFTER_COMMA.match(node.span.source.text, node.span.end)
+            if tail and name.name + tail[0] in used.declared:
+                whole = node.span._replace(end=tail.end())
+                hint = f"write `({whole.text})` for the one name"
+                hint += f", or `{whole.text.replace(',', ', ')}` for two values" if member else ""
+                self._report(f"`{whole.text}` can be read in two ways", hint, n.Name(whole, ""))
+                return t.Field(owner, name.name, NUMBER, node.span, name.span)
             if member and not isinstance(member, Use):
                 return self._reference(member, name, node.span, owner)
             close = self._close(name.name, used.declared)
@@ -265,6 +275,8 @@ class Resolver:
                 self._report(f"`{word}` is a function", f"call it: `{term.span.text}(…)`", name)
         elif isinstance(target, Use):
             self._report(f"`{word}` is a sheet", f"take one of its values: `{word}.name`", name)
+        elif isinstance(term, t.Free) and not self._is_sketch and re.fullmatch(r"[Øø]\d+[a-z]*", word):
+            self.problems.append(diameter_sign(name.span))
         elif isinstance(term, t.Free) and not self._is_sketch:
             close = self._close(word, [*self._scope, *self.module.declared, "pi", "true", "false"])
             hints = [suggestion(close, ""), name_as_unit_hint(word)]

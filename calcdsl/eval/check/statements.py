@@ -7,6 +7,7 @@ from calcdsl.eval.builtins.lists import LIST
 from calcdsl.eval.builtins.logic import BAND
 from calcdsl.eval.builtins.operands import common, is_share, named, need, refuse_bad_tolerance
 from calcdsl.eval.builtins.temperatures import without_scale
+from calcdsl.eval.check.empirical import checked_formula
 from calcdsl.eval.check.literals import as_step, last_digit
 from calcdsl.eval.check.typer import Typer
 from calcdsl.eval.ir.statements import Criterion, Quantity, Statement, needs_of, quantity_in
@@ -19,7 +20,7 @@ from calcdsl.syntax import nodes as n
 
 
 def check_definition(typer: Typer, quantity: Quantity, syntax: n.Definition) -> None:
-    term = typer.result(quantity.written[syntax.value.span], syntax.target, quantity)
+    term = checked_formula(typer, quantity, typer.session.diagnostics)
     type_ = named(term)
     if quantity.is_input and isinstance(type_, Number):
         type_ = algebra.without_pi(type_)

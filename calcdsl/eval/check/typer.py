@@ -15,6 +15,7 @@ from calcdsl.eval.builtins.operands import common, need
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.by_hand import ByHand
 from calcdsl.eval.check.conversion import converted
+from calcdsl.eval.check.empirical import checked_formula
 from calcdsl.eval.check.literals import checked_number, unit_of
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.file_table import FileTable, load_table, usable
@@ -187,7 +188,8 @@ class Typer:
         cost = 1 + formula.weight // 8
         session.open_calls += cost
         try:
-            formula = Typer(session, function.module)._lambda(formula, types, function.syntax.target)
+            inside = Typer(session, function.module, dict(zip(formula.parameters, types, strict=True)))
+            formula = t.Lambda(formula.parameters, checked_formula(inside, function, session.diagnostics))
         except Problem as problem:
             raise _at_the_call(problem, function, call) from None
         finally:
@@ -207,7 +209,11 @@ class Typer:
         if key not in session.tables:
             try:
                 session.tables[key] = load_table(
-                    session.loader, module.path, module.settings.decimal_comma, *texts
+                    session.loader,
+                    module.path,
+                    module.settings.decimal_comma,
+                    *texts,
+                    marked=module.tree.marked_names,
                 )
             except Problem as problem:
                 problem.span = problem.span or name
@@ -235,7 +241,9 @@ def _at_the_call(problem: Problem, function: Function, call: Span) -> Problem:
     inside = problem.span
     parameters = {name.name for name in function.syntax.parameters}
     places = [inside, *(span for span, _ in problem.related)]
-    if inside is None or not any(parameters & set(re.findall(r"\w+", span.text)) for span in places if span):
+    if inside is None or not any(
+        parameters & set(re.findall(r"[\w']+", span.text)) for span in places if span
+    ):
         return problem
     where = f"in `{function.name}` ({inside.source.name}:{inside.line})"
     message = problem.message if problem.message.startswith("in `") else f"{where}: {problem.message}"

@@ -1,7 +1,7 @@
 """A table from a file, with its units read and its numbers in SI."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -226,8 +226,13 @@ def _shown_otherwise(column: ColumnData, look: Look, row: int) -> Problem:
     return warning("number-format", hint, shown=shown, stored=stored)
 
 
-def load_table(loader: Loader, sheet: str, decimal_comma: bool, name: str, *part: str | None) -> FileTable:
-    """`part` is a worksheet, a range of cells, or both. No worksheet has a colon in its name."""
+def load_table(
+    loader: Loader, sheet: str, decimal_comma: bool, name: str, *part: str | None, marked: Container[str] = ()
+) -> FileTable:
+    """`part` is a worksheet, a range of cells, or both. No worksheet has a colon in its name.
+
+    A heading keeps its prime or its comma only if it is among the sheet's `marked` names.
+    """
     from calcdsl.files.table_reader import read_bundled, read_table
 
     texts = tuple(text for text in part if text is not None)
@@ -246,4 +251,9 @@ def load_table(loader: Loader, sheet: str, decimal_comma: bool, name: str, *part
     path = loader.resolve(sheet, name)
     options: dict[str, Any] = {"worksheet": worksheet, "cells": cells, "decimal_comma": decimal_comma}
     data = read_table(loader.read(path), loader.display(path), is_unit=is_first_unit, **options)
-    return FileTable(data, name, part=texts)
+    typed = [column.heading.translate(str.maketrans("µ′’", "μ''")) for column in data.columns]
+    columns = [
+        replace(column, name=heading) if heading in marked and typed.count(heading) == 1 else column
+        for column, heading in zip(data.columns, typed, strict=True)
+    ]
+    return FileTable(replace(data, columns=tuple(columns)), name, part=texts)

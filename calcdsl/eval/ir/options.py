@@ -14,6 +14,7 @@ class Options(NamedTuple):
     hidden: bool = False
     accept: str = ""
     assumed: bool = False
+    empirical: bool = False
     symbol: str | None = None
     label: n.Name | None = None
     choices: tuple[n.Expr, ...] = ()
@@ -29,6 +30,7 @@ EXAMPLES = {
     "digits": "@digits(5)",
     "hidden": "@hidden",
     "assumed": "@assumed",
+    "empirical": "@empirical(P -> kW, n -> rpm)",
     "accept": '@accept("reason")',
     "symbol": '@symbol("Delta_l_new")',
     "source": "@source(key)",
@@ -44,12 +46,12 @@ EXAMPLES = {
     "mark": '@mark(d, tau, "label")',
 }
 ANNOTATIONS = ("limit", "x_limit", "mark")
-WITH_VALUES = (*ANNOTATIONS, "choices")
+WITH_VALUES = (*ANNOTATIONS, "choices", "empirical")
 """The options whose arguments are expressions."""
 _OWN: dict[type, tuple[str, ...]] = {
-    n.Definition: ("digits", "hidden", "assumed", "symbol", "source", "choices"),
+    n.Definition: ("digits", "hidden", "assumed", "symbol", "source", "choices", "empirical"),
     n.Unknown: ("digits", "symbol"),
-    n.Function: ("symbol", "source"),
+    n.Function: ("symbol", "source", "empirical"),
     n.Criterion: ("digits", "source", "label"),
     n.Solve: ("source", "label"),
     n.Show: ("digits", "source", "label", "columns", "heads"),
@@ -96,6 +98,8 @@ def _value(option: n.Option) -> Any:
     kinds = {type(argument) for argument in arguments}
     match option.name, arguments:
         case "hidden" | "assumed", ():
+            return True
+        case "empirical", _ if all(isinstance(a, n.Named) and a.name.span == a.value.span for a in arguments):
             return True
         case "digits", (n.Number(digits=digits, unit=None),) if digits in map(str, range(1, MOST_DIGITS + 1)):
             return int(digits)

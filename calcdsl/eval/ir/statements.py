@@ -4,7 +4,7 @@ The resolver makes one for each in the text, also for those with errors, and fil
 `sources`. The fields that a class adds are there once it `is_checked`.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Generic, Literal, NamedTuple, Self, TypeAlias, TypeVar, cast
 
 from calcdsl.diagnostics import Span
@@ -270,3 +270,17 @@ def function_in(term: Term) -> Function | None:
     """The own function that `term` merely names."""
     named = term.target if isinstance(term, (Reference, Instance)) else None
     return named if isinstance(named, Function) else None
+
+
+def named_units(statement: Statement) -> list[tuple[Term, n.UnitText]]:
+    """The written values in `@empirical`, each with its unit."""
+    option = statement.syntax.option("empirical")
+    written = (statement.written[node.span] for node in option.arguments) if option else ()
+    return [(each.args[0], each.target) for each in written if isinstance(each, terms.Named) and each.target]
+
+
+def path_of(term: Term) -> Hashable:
+    """The same for each mention of `d`, `bolts.d` or `row.d`; None for what is not such a name."""
+    if isinstance(term, terms.Field):
+        return (owner, term.name) if (owner := path_of(term.owner)) else None
+    return term.parameter if isinstance(term, terms.Variable) else quantity_in(term)

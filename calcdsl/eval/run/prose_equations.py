@@ -10,6 +10,7 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.operands import is_share
 from calcdsl.eval.builtins.tables import TABLE
 from calcdsl.eval.builtins.temperatures import without_scale
+from calcdsl.eval.check.lints import FIRST_RELEASED
 from calcdsl.eval.check.literals import last_digit
 from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.symbols import printed
@@ -17,7 +18,7 @@ from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.program import Program, ancestors
 from calcdsl.eval.ir.statements import Quantity, needs_of, quantity_in
-from calcdsl.eval.ir.terms import Compare, Free, Literal, Term, Variable, is_text
+from calcdsl.eval.ir.terms import Call, Compare, Free, Literal, Term, Variable, is_text
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.run.frames import one_case
 from calcdsl.eval.values.evaluator import Evaluator, Values
@@ -111,6 +112,12 @@ class _Reader:
         """A name that the sheet lacks stands for the quantity that is printed like it."""
         terms, looks = written.walk(), self._looks[module]
         if any(isinstance(term, Variable) or term.calls(TABLE) for term in terms):
+            return None
+        # To 0.1.0, `$tg(x)$` was only a symbol, and a sheet that is in use gains no warning.
+        if any(
+            isinstance(term, Call) and term.at and not FIRST_RELEASED.fullmatch(term.builtin.name)
+            for term in terms
+        ):
             return None
         free = (term.name for term in terms if isinstance(term, Free))
         if meant := {name: looks[look_of(name)] for name in free if look_of(name) in looks}:

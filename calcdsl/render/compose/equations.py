@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from calcdsl.eval.builtins.bare_numbers import is_empirical
 from calcdsl.eval.builtins.lists import LIST
 from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.matrices import MATRIX, VECTOR, is_algebra
@@ -18,6 +19,7 @@ from calcdsl.render.compose.notes import (
     branch_notes,
     column_notes,
     condition_steps,
+    empirical_notes,
     key_of,
     origin_notes,
     range_notes,
@@ -41,6 +43,7 @@ def _equation(context: Context, statement: Statement, parts: list[Math], notes: 
     place = context.outline.places[statement]
     distinct = [part for part, before in zip(parts, [None, *parts], strict=False) if part != before]
     description = context.text(statement.words)
+    notes = empirical_notes(context, statement) + notes
     if description:
         description = context.cited(description, statement)
     else:
@@ -70,7 +73,7 @@ def worked_out(
     printer = context.numbers_printer if numbers.args else context.printer
     steps = [printer.math(subst.giving(numbers, float(value), unit, digits))]
     system = context.main.settings.numbers
-    if system != "units" and numbers.args and is_printed_bare(unit):
+    if system != "units" and numbers.args and is_printed_bare(unit) and not is_empirical(term):
         coherent = coherent_unit(type_.number.dimension, system)
         if coherent.factor != unit.factor:
             steps.append(context.value_math(value, type_.but(unit=coherent), digits))

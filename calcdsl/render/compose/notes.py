@@ -13,9 +13,10 @@ from calcdsl.eval.builtins.lookup import LOOKUP
 from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.builtins.temperatures import without_scale
+from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.options import MOST_DIGITS
-from calcdsl.eval.ir.statements import Quantity, function_in, quantity_in
+from calcdsl.eval.ir.statements import Function, Quantity, Statement, function_in, named_units, quantity_in
 from calcdsl.eval.ir.terms import Term, compares_numbers, formula_of, terms_reached
 from calcdsl.eval.ir.types import TRUTH
 from calcdsl.eval.values.tables import Row, Table
@@ -26,6 +27,7 @@ from calcdsl.render.compose.symbols import symbol_math
 from calcdsl.render.document import Link, Text
 from calcdsl.render.mathtree import Digits, Fenced, Letters, Math
 from calcdsl.render.mathtree import Row as MathRow
+from calcdsl.syntax.nodes import targets
 
 _MOST_BRANCHES = 4
 
@@ -205,3 +207,12 @@ def range_notes(context: Context, quantity: Quantity) -> list[Text]:
     digits = context.digits(quantity.options.digits)
     low, high = (context.value_math(end, quantity.type, digits) for end in ends)
     return [context.phrase("range", low=low, high=high)]
+
+
+def empirical_notes(context: Context, statement: Statement) -> list[Text]:
+    if not (statement.options.empirical and isinstance(statement, Quantity | Function)):
+        return []
+    named = [(context.printer.math(value), unit) for value, unit in named_units(statement)]
+    named += [(context.symbol(statement), unit) for unit in targets(statement.syntax)]
+    units = listed((symbol, "\u00a0[", *context.unit(unit_of(unit)), "]") for symbol, unit in named)
+    return [context.phrase("empirical", units=units)] if named else []

@@ -9,6 +9,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import ADD, DIVIDE, MULTIPLY, SUBTRACT
+from calcdsl.eval.builtins.bare_numbers import is_bare, is_empirical
 from calcdsl.eval.builtins.bound import element_at
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2, bracket_in_one, brackets_in_two
 from calcdsl.eval.builtins.lists import LIST, MAX, MEAN, MIN, SUM
@@ -32,7 +33,7 @@ from calcdsl.render.compose.numbers import rounded
 from calcdsl.units.choice import compose
 from calcdsl.units.dimension import Dimension
 from calcdsl.units.registry import parse_unit
-from calcdsl.units.unit import Unit
+from calcdsl.units.unit import ONE, Unit
 
 LONGEST_WRITTEN_LIST = 12
 _HEAVIEST_WRITTEN_CALL = 120
@@ -101,6 +102,8 @@ class Substitution:
     def put_in(self, term: Term, element: int | None = None, in_radians: bool = False) -> Term:
         """A list stays a symbol, unless `element` says which of its values is meant."""
         args = term.args
+        if is_bare(term):
+            return term if term.type.is_list and element is None else self._bare(term, element)
         if element is None and self._system == "units" and is_algebra(term):
             return self._algebra(term)
         if isinstance(term, t.Apply) and term.type.kind == "matrix":
@@ -165,6 +168,8 @@ class Substitution:
         is_single = term.type.kind in ("number", "text", "truth") and not term.type.rank
         # What needs a variable has no value.
         with suppress(Problem, KeyError):
+            if is_bare(term):
+                return self.put_in(term)
             if is_single and isinstance(term, t.Reference | t.Known | t.Field | t.Literal):
                 return self.leaf(term, None, in_radians)
             if isinstance(term, t.If) and not term.args[0].type.is_list:
@@ -181,6 +186,13 @@ class Substitution:
             if numbers is not term and not any(isinstance(p, t.Known) and not p.unit for p in numbers.walk()):
                 return numbers
         return self.leaf(term)
+
+    def _bare(self, term: Term, element: int | None) -> Term:
+        """What was typed is not rounded, unless another unit has made it long."""
+        value, source = float(self.value(term, element)), self.leaf(without_scale(term.args[0]), element)
+        digits = source.least_digits if isinstance(source, t.Known) else MOST_DIGITS
+        is_long = digits == MOST_DIGITS and len(rounded(value, digits)) >= MOST_DIGITS - 2
+        return t.Known(NUMBER, term.span, value, ONE, 0 if is_long else digits)
 
     def _reduction(self, term: Term) -> Term:
         (items,) = term.args
@@ -201,7 +213,10 @@ class Substitution:
 
     def _written_out(self, term: Term, element: int | None) -> Term:
         formula = formula_of(term.args[0])
-        if formula.body.weight > _HEAVIEST_WRITTEN_CALL:
+        if is_empirical(formula.body) and term.type.is_list:
+            return self.leaf(term, element)
+        # Bare numbers would not fit among the caller's values with units.
+        if formula.body.weight > _HEAVIEST_WRITTEN_CALL or is_empirical(formula.body):
             return term.with_args(tuple(arg if arg.type.is_list else self.put_in(arg) for arg in term.args))
         uses = [part.parameter for part in formula.body.walk() if isinstance(part, t.Variable)]
         # An argument that the formula needs several times is worked out once.

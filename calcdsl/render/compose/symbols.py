@@ -4,7 +4,7 @@ import unicodedata
 from functools import lru_cache
 
 from calcdsl.render.mathtree import Letters, Math, Row, Scripts
-from calcdsl.syntax.spelling import symbol_parts
+from calcdsl.syntax.spelling import symbol_parts, without_primes
 
 _LONGEST_ITALIC = 2
 
@@ -12,11 +12,14 @@ _LONGEST_ITALIC = 2
 @lru_cache(maxsize=8192)
 def symbol_math(name: str, is_number: bool = True) -> Math:
     """A name that is a phrase, such as a text's or a function's, stays one upright word."""
-    delta, base, subscripts = symbol_parts(name)
+    stem, primes = without_primes(name)
+    delta, base, subscripts = symbol_parts(stem)
     is_word = len(base) > _LONGEST_ITALIC
     if not base or not all(subscripts) or (is_word and not is_number):
         return Letters(name)
     math: Math = Letters(base, italic=not is_word)
+    if primes:
+        math = Row((math, Letters(primes)))
     if subscripts:
         math = Scripts(math, sub=Letters(",".join(subscripts)))
     return Row((Letters(delta), math)) if delta else math
@@ -33,7 +36,7 @@ def indexed_symbol(name: str, index: str, italic: bool = False, shift: str = "")
 
 def alphabetical(name: str) -> tuple[bool, str, str, list[str]]:
     """Latin before Greek, as in a thesis's list of symbols."""
-    delta, base, subscripts = symbol_parts(name)
+    delta, base, subscripts = symbol_parts(without_primes(name)[0])
     letters = unicodedata.normalize("NFD", delta + base)
     return (
         letters[:1] >= "Ͱ",

@@ -19,6 +19,8 @@ from calcdsl.eval.ir.terms import Declared, Term, written_name
 from calcdsl.eval.outcome import Outcome
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.syntax import nodes as n
+from calcdsl.syntax.lines import one_line
+from calcdsl.units.registry import is_unit
 from calcdsl.units.unit import ONE
 
 CRITERIA = ("check", "require", "expect")
@@ -59,7 +61,12 @@ class Item:
 
     @property
     def code(self) -> str:
-        return code_of(self.statement) if self.statement else ""
+        if not (statement := self.statement):
+            return ""
+        if not (option := statement.syntax.option("empirical")):
+            return code_of(statement)
+        arrows = (f"-> {unit.text}" for unit in n.targets(statement.syntax))
+        return " ".join([code_of(statement), *arrows, one_line(option.span)])
 
     @property
     def key(self) -> str:
@@ -134,6 +141,11 @@ class Items:
         yield len(parameters)
         parameters += (statement.variable,) if isinstance(statement, s.Plot) and statement.variable else ()
         yield from self._shape(formulas, item, parameters)
+        if syntax.option("empirical"):
+            # Its units decide the value. They are taken in the formula's order, not in the option's.
+            units = {s.path_of(value): _scale(unit) for value, unit in s.named_units(statement)}
+            yield tuple(units.get(path) for term in formulas[0].walk() if (path := s.path_of(term)))
+            yield tuple(map(_scale, n.targets(syntax)))
         if item.kind == "expect" and len(formulas) == 1:
             # `14.7 mm` allows ten times what `14.70 mm` does.
             published = (term for term in formulas[0].args[-1].walk() if isinstance(term, t.Literal))
@@ -214,6 +226,11 @@ def _measure(typed: n.UnitText | None) -> Hashable:
     except Problem:
         return typed and typed.text
     return unit.dimension, unit.angle
+
+
+def _scale(typed: n.UnitText) -> Hashable:
+    unit = unit_of(typed) if is_unit(typed.text) else ONE
+    return _measure(typed), unit.factor, unit.zero
 
 
 def _last_digit(number: t.Literal) -> str:

@@ -158,9 +158,13 @@ class TextEdits:
             words = self._words(statement.syntax.words, items)
             yield _Entry(kind, name, words, Version(item.description, *place))
         named = (term for formula in statement.formulas for term in formula.walk() if isinstance(term, Named))
-        units = [*n.targets(statement.syntax), *(term.target for term in named)]
+        # The units of an empirical formula are a part of it.
+        own = () if statement.syntax.option("empirical") else n.targets(statement.syntax)
+        units = [*own, *(term.target for term in named)]
         yield from (_Entry("unit", name, unit.text, Version(unit.text, *place)) for unit in units if unit)
-        for option in (option for option in statement.syntax.options if option.name != "choices"):
+        for option in (
+            each for each in statement.syntax.options if each.name not in ("choices", "empirical")
+        ):
             arguments = tuple(
                 a.value
                 if isinstance(a, n.Text)

@@ -34,13 +34,15 @@ def _printer() -> Printer:
 
 
 def math_of(subject: object) -> m.Math | None:
-    """None for what did not compile."""
+    """None for what is shown as text."""
     printer = _printer()
     if isinstance(subject, Measured):
         if subject.is_list or not all(subject.numbers):
             return printer.numbers(subject.numbers, subject.unit)
         return measure_math(subject.numbers[0], subject.unit, printer.language)
     statement = subject.statement if isinstance(subject, Item) else None
+    if statement and statement.options.empirical:  # its text shows the units too
+        return None
     match statement if statement and statement.is_checked else None:
         case Function(name=name, formula=formula):
             head = printer.applied(

@@ -85,7 +85,11 @@ class Comparison:
         hint = letters(first) if isinstance(first, str) else ""
         for at in positions:
             passage = self._body[at]
-            if (
+            if claim.is_in_note:
+                text = self._texts[passage]
+                if passage not in self._claimed and claim.forms[0][0](text, set(range(len(text.string)))):
+                    return at + 1
+            elif (
                 passage not in self._claimed
                 and hint in self._letters[passage]
                 and self._meets(passage, claim)

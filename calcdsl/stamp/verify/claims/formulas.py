@@ -304,7 +304,7 @@ class Formulas:
         (callee, *given), function = node.args, function_in(node.args[0])
         name = self.sheet.symbol(function) if function else symbol(t.written_name(callee))
         called = chain(name, grouped(joined(map(self.of, given), _COMMA), True))
-        if not (function and self.parts):
+        if not (function and self.parts) or function.options.empirical:
             return called
         formula = function.formula
         inside = replace(

@@ -47,6 +47,8 @@ class Claim:
     notes: Callable[[], Iterable[Pattern]] | None = None
     """What the notes below it may say."""
     is_heading: bool = False
+    is_in_note: bool = False
+    """Its one pattern stands among other notes, which the claim above them accounts for."""
 
 
 def name_of(sheet: Recomputed, quantity: Quantity) -> tuple[Pattern, list[Pattern]]:

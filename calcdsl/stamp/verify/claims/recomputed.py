@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Span
+from calcdsl.eval.builtins.bare_numbers import is_bare
 from calcdsl.eval.builtins.bound import element_at
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lists import INDEX
@@ -48,7 +49,7 @@ from calcdsl.stamp.verify.claims.patterns import (
     sign,
     words,
 )
-from calcdsl.syntax.spelling import symbol_parts
+from calcdsl.syntax.spelling import symbol_parts, without_primes
 from calcdsl.units.unit import ONE, Unit
 
 _MOST_PARTS = 20_000
@@ -58,9 +59,13 @@ _BETWEEN_NUMBERS = sign(r"[-+−·×/^(⟦⟧)\[\],;|∑∏∈√⌈⌉⌊⌋{]|
 
 
 def symbol(name: str) -> Pattern:
-    delta, base, subscripts = symbol_parts(name)
-    lowered = [sign("_"), grouped(words(",".join(subscripts)), True)] if subscripts else []
-    return either(chain(words(delta + base), *lowered), words(name))
+    def printed(stem: str, primes: str) -> Pattern:
+        delta, base, subscripts = symbol_parts(stem)
+        lowered = [sign("_"), grouped(words(",".join(subscripts)), True)] if subscripts else []
+        return chain(words(delta + base + primes), *lowered)
+
+    # 0.1.0 left the apostrophe of a `@symbol` where it was typed.
+    return either(*(printed(*way) for way in {without_primes(name), (name, "")}), words(name))
 
 
 class Recomputed:
@@ -189,7 +194,10 @@ class Parts:
     _arithmetic: dict[Span | None, Pattern] = field(default_factory=dict)
 
     def _within(self, term: Term) -> Iterator[tuple[Term, Value]]:
-        for part in (part for part in term.walk() if part.type.kind != "function"):
+        parts = [part for part in term.walk() if part.type.kind != "function"]
+        # An empirical formula is read only with its bare numbers.
+        unprinted = {inner for part in parts if is_bare(part) for inner in part.args[0].walk()}
+        for part in (part for part in parts if part not in unprinted):
             # In a branch that is not taken, or with a bound variable in it.
             with suppress(Problem, KeyError), np.errstate(all="ignore"):
                 yield part, self._evaluator.value(part)

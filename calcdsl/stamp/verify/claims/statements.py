@@ -4,18 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import assert_never
 
+from calcdsl.eval.check.literals import unit_of
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.program import buried, relied_on_by
 from calcdsl.eval.ir.types import NUMERIC, one_unit
 from calcdsl.stamp.format import SECTION_NUMBER
 from calcdsl.stamp.verify.claims.checks import check_claims
 from calcdsl.stamp.verify.claims.formulas import EQUALS, Formulas
-from calcdsl.stamp.verify.claims.patterns import chain, grouped, joined, measure, sign, words
+from calcdsl.stamp.verify.claims.patterns import Pattern, chain, grouped, joined, measure, sign, unit, words
 from calcdsl.stamp.verify.claims.prose import CAPTION, cell, described, markdown, whole
-from calcdsl.stamp.verify.claims.quantities import Claim, definition_claims, name_of, unit_cell
+from calcdsl.stamp.verify.claims.quantities import DASH, Claim, definition_claims, name_of, unit_cell
 from calcdsl.stamp.verify.claims.recomputed import Recomputed, symbol
 from calcdsl.stamp.verify.claims.systems import system_claims
 from calcdsl.stamp.verify.claims.tables import steps_claims, table_claims
+from calcdsl.syntax.nodes import targets
 
 
 def claims_of(sheet: Recomputed, prints_hidden: bool) -> Iterator[Claim]:
@@ -35,6 +37,15 @@ def claims_of(sheet: Recomputed, prints_hidden: bool) -> Iterator[Claim]:
 
 
 def _claims(sheet: Recomputed, statement: s.Statement) -> Iterator[Claim]:
+    claims = _own_claims(sheet, statement)
+    if statement.options.empirical and (units := _empirical_units(sheet, statement)):
+        equation = next(claims)
+        yield replace(equation, notes=lambda: [units, *(equation.notes() if equation.notes else ())])
+        yield Claim(f"the units of the empirical formula of `{statement.name}`", [[units]], is_in_note=True)
+    yield from claims
+
+
+def _own_claims(sheet: Recomputed, statement: s.Statement) -> Iterator[Claim]:
     formulas, own = Formulas(sheet), described(statement, sheet)
     what = f"`{' '.join(statement.span.text.split())[:80]}`"
     match statement:
@@ -67,6 +78,16 @@ def _claims(sheet: Recomputed, statement: s.Statement) -> Iterator[Claim]:
             pass
         case _:
             assert_never(statement)
+
+
+def _empirical_units(sheet: Recomputed, statement: s.Statement) -> Pattern | None:
+    assert isinstance(statement, s.Quantity | s.Function)
+    parameters = statement.syntax.parameters if isinstance(statement, s.Function) else ()
+    formulas = Formulas(sheet, local=dict.fromkeys(parameters))
+    named = [(formulas.of(value), unit_of(typed)) for value, typed in s.named_units(statement)]
+    named += [(sheet.symbol(statement), unit_of(typed)) for typed in targets(statement.syntax)]
+    due = [chain(name, sign(r"\["), unit(own) if own.parts else DASH, sign(r"\]")) for name, own in named]
+    return joined(due, sign("[,;]")) if due else None
 
 
 def _appendices(sheet: Recomputed) -> Iterator[Claim]:
