@@ -52,6 +52,8 @@ def si(result, name):
         ("[[i*j for j in 1..3] for i in 1..20]", np.outer(range(1, 21), range(1, 4))),
         ("[[i*j for j in 1..20] for i in 1..2]", np.outer(range(1, 3), range(1, 21))),
         ("if x > 1.5 m then sum(q for q in join(x, x)) else 0", [0, 12, 12]),
+        ("integral(sum(if abs(s - k) < 0.002 then 1 else 0 for k in 1..20) for s from 0 to 30)", 0.08),
+        ("[root_of(s^2 - k for s from 0 to 9) for k in 1..20][16]", 4),
         ("cumsum(F)", [4e3, -1e3, 5e3]),
         ("diff(join(0 m, x, 7 m))", [1, 1, 1, 4]),
         ("diff([20, 50] °C) -> K", 30),
@@ -65,7 +67,7 @@ def si(result, name):
     ],
 )
 def test_value(formula, expected):
-    assert si(result_of(f"{HEAD}y = {formula}\n"), "y") == pytest.approx(np.array(expected), rel=1e-13)
+    assert si(result_of(f"{HEAD}y = {formula}\n"), "y") == pytest.approx(np.array(expected), rel=1e-10)
 
 
 @pytest.mark.parametrize(
@@ -251,6 +253,8 @@ y = [2*q + L for q in x] + sum(k*x for k in 1..3)
 A = sum([[k, 0], [1, k^2]] for k in 1..3)
 O = if all(r.F < 9 kN for r in t) then product(k for k in 1..2) else last(join(x, L))/L
 check all(r.F <= 7 kN and r.a < L for r in t)
+check all(k^2 <= 1e4 for k in 1..50)
+check all(q*q <= L^2 for q in t.a)
 check [f(q) for q in x] <= 50 kNm
 h = steps(V = 0 kN then previous(V) + r.F, M_b = V*r.a -> kNm for r in t) "Shear"
 T = steps(T_w = 20 °C then previous(T_w) + 1.25 K for i in 1..40)

@@ -154,8 +154,9 @@ class Substitution:
         formula, items = formula_of(each.args[0]), each.args[1]
         value = element_at(self.value(items), element)
         # Whether an angle is put in as an arc depends on where it stands.
-        is_open = items.type.columns or items.type.number.is_angle
-        given = t.Known(one_of(items), items.span, value) if is_open else self.leaf(items, element)
+        typed = None if items.type.columns or items.type.number.is_angle else self.leaf(items, element)
+        typed = to_digits(typed, MOST_DIGITS) if typed and items.form == "range" else typed
+        given = typed if isinstance(typed, t.Literal) else t.Known(one_of(items), items.span, value)
         return t.substituted(formula.body, lambda use: given if use.parameter in formula.parameters else use)
 
     def _one_of_each(self, term: Term, element: int, in_radians: bool) -> Term:
