@@ -56,7 +56,7 @@ def residues(outcome: Outcome) -> dict[Dimension, float]:
         size = np.max(np.abs(outcome.values[quantity]), initial=0)
         residue = share * size
         if quantity.ends:
-            from calcdsl.eval.builtins.box_search import SHARE_OF_A_RANGE
+            from calcdsl.eval.builtins.numerics.box_search import SHARE_OF_A_RANGE
 
             low, high = (value_or_none(end, outcome.values) for end in quantity.ends)
             residue = max(residue, min(SHARE_OF_A_RANGE * (high - low), SEARCHED * size))

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 from scipy.optimize import brentq, fsolve
-from sheet_helpers import errors_of, result_of, sheet_of
+from scipy.special import erfinv
+from sheet_helpers import calcdsl, errors_of, result_of, sheet_of
 
 
 def block(*lines, before=""):
@@ -30,6 +31,12 @@ def nine_digits(value):
         ("0 to 2", "x^2 = 4", 2),
         ("0 to 2", "x^2 + x = 0", 0),
         ("0 to 1", "sqrt(x) = 0", 0),
+        ("0 to 1", "x^2 = 0", 0),
+        ("0 to 10", "(if 6.1 < x < 6.1003 then x else 20) = 6.1001", 6.1001),
+        ("0 to 10", "(if x > 9.999 then x else 20) = 9.9995", 9.9995),
+        ("0 to 3", "integral(exp(-t^2) for t from 0 to x) = 0.5", erfinv(1 / math.sqrt(math.pi))),
+        ("0 to 3", "max(x*t - t^3 for t from 0 to 2) = 1", 3 / 4 ** (1 / 3)),
+        ("0 to 3", "derivative(exp(t^2) for t at x) = 2*exp(1)", 1),
         ("-1 to 2", "x*abs(x) = 0", 0),
         ("0 to 3", "(x - 1)^3 = 0", 1),
         ("-5 to 5", "ln(x) = -20", math.exp(-20)),
@@ -58,6 +65,12 @@ X, Y = "x = ? from -2 to 2", "y = ? from -2 to 2"
         ([X, "(if x < 0.3 then -1e-6 else 1e-6) + x = 0.3"], "no solution was found"),
         ([X, "sqrt(x) = -0.001"], "no solution was found"),
         (["x = ? from 0 to 1e12", "(if x < 0.3 then -0.001 else 0.001) + x = 0.3"], "do not fix"),
+        ([X, "x + 9*max(0, 1 - abs(x + 1.2)/0.0001) = 1"], "more than one"),
+        ([X, "interp(x, [-2, -1.2, -1.1999, -1.1998, 2], [-2, -1, 5, -1, 2]) = 1"], "more than one"),
+        (
+            [X, Y, "x = (if abs(x + y - 3) < 0.0001 then 1.5 else 0)", "y = x"],
+            "x = 0, y = 0; x = 1.5, y = 1.5",
+        ),
         ([X, "x^2 = 2"], "more than one solution in its ranges: x = -1.414214; x = 1.414214"),
         ([X, "(x - 1)*(x - 1.000001) = 0"], "x = 1; x = 1.000001"),
         ([X, "sin(x*20 rad) = 0.5"], "more than one solution in its ranges, among them"),
@@ -230,6 +243,14 @@ def test_the_crossings_of_two_circles_are_counted(seed):
         assert ("more than one" if inside else "no solution") in errors_of(text)[0].message
 
 
+def test_diff_blames_a_range_for_all_unknowns(tmp_path):
+    for name, ends in (("old", "0 to 2"), ("new", "-2 to 0")):
+        (tmp_path / f"{name}.calc").write_text(block(f"x = ? from {ends}", Y, "x^2 = 1", "y = x"))
+    out = calcdsl("diff", tmp_path / "old.calc", tmp_path / "new.calc").out
+    assert "? from 0 to 2 → ? from -2 to 0" in out
+    assert any(line.split()[:1] == ["y"] and line.endswith("← x") for line in out.splitlines())
+
+
 def test_each_case_has_its_own_solution_or_error():
     sheet = sheet_of(block("x = ? from low to 3", "x^2 = c", before="c = 2\nlow = 0"))
     c, low = np.linspace(0.1, 8, 1000), np.zeros(1000)
@@ -244,7 +265,7 @@ def test_tolerances():
     result = result_of(TRUSS.replace("F = 60 N", "F = 60 N ± 10 N") + "check w <= 10 mm\n")
     w = result.quantities["w"]
     assert (w.min, w.max) == pytest.approx((1000 * sag(50), 1000 * sag(70)), rel=1e-8)
-    (error,) = errors_of(TRUSS.replace("F = 60 N", "F = 60 N ± 59 N"))
+    (error,) = errors_of(block("x = ? from 0 to 2", "x^2 = c", before="c = 3 ± 1.01"))
     assert "no solution was found" in error.message and "inside the tolerances" in error.message
 
 

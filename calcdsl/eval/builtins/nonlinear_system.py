@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.box_search import KEPT, Equations, Found, nothing_found, search
 from calcdsl.eval.builtins.declare import builtin
+from calcdsl.eval.builtins.numerics.box_search import KEPT, Equations, Found, nothing_found, search
+from calcdsl.eval.builtins.numerics.curve import Level
+from calcdsl.eval.builtins.numerics.switches import switches_of
 from calcdsl.eval.builtins.ranges import ends_of, range_in_words
 from calcdsl.eval.ir.statements import Quantity
 from calcdsl.eval.ir.terms import Builtin, Call
 from calcdsl.eval.ir.types import brief
-from calcdsl.eval.values.evaluator import Evaluator
+from calcdsl.eval.values.evaluator import Closure, Evaluator
 from calcdsl.eval.values.folding import Folded
 from calcdsl.eval.values.noise import zero_if_noise
 from calcdsl.eval.values.shapes import Pick, Value, single
@@ -42,10 +44,19 @@ def _solve(unknowns: Sequence[Quantity], uses: Sequence[Sequence[int]], ev: Eval
     width = max(function.width(*values[: 2 * size]) for function in functions)
     ends = [ends_of(ev, unknown, *values[2 * at : 2 * at + 2]) for at, unknown in enumerate(unknowns)]
     low, high = (np.array([np.broadcast_to(pair[side], width) for pair in ends]) for side in (0, 1))
+    if term not in ev.effort.indexes:
+        ev.effort.indexes[term] = [switches_of(function.formula) for function in functions]
+    breaks = [
+        (Level(switch, Folded(ev, Closure(formula, ev.values, {}), term), width), own)
+        for switches, own in zip(ev.effort.indexes[term], uses, strict=True)
+        for switch, formula in switches
+        if switch.kind == "edge"
+    ]
     equations = Equations(
         lambda row, x, owner: functions[row].at(x, owner, width, probing=True),
         uses,
         lambda work: ev.effort.spend(work, term.span),
+        breaks,
     )
     found = _search_cases(ev, equations, np.flatnonzero(functions[0].wanted(width)), low, high)
     is_one = (found.count == 1) & found.is_solution[0]
@@ -76,10 +87,11 @@ def _search_cases(ev: Evaluator, equations: Equations, cases: Value, low: Value,
 
     def run(some: Value, starts: int) -> None:
         at_once = max(1, _POINTS_AT_ONCE // starts)
+        sought = equations if starts >= _STARTS_IN_MANY_CASES else equations._replace(breaks=())
         for first in range(0, len(some), at_once):
             part = some[first : first + at_once]
             numbers = (part[:, None] * starts + np.arange(starts)) % STARTS
-            new = search(equations, part, low[:, part], high[:, part], numbers)
+            new = search(sought, part, low[:, part], high[:, part], numbers)
             for whole, piece in zip(found, new, strict=True):
                 whole[..., part] = piece
 

@@ -55,8 +55,12 @@ class Causes:
     def _own(self, item: Item | None) -> Found:
         if item is None:
             return ()
-        items = [item, *item.side.needs(item)] if item.block and item.kind == "quantity" else [item]
-        return tuple(self._edits.of_item[each] for each in items if each in self._edits.of_item)
+        items = [item]
+        if item.block and item.kind == "quantity":
+            items += (item.side.of_statement[each] for each in item.block.body if each.formulas)
+        return tuple(
+            self._edits.of_item[each] for each in dict.fromkeys(items) if each in self._edits.of_item
+        )
 
     def _follow(self, item: Item, quantity: Quantity) -> None:
         old = self._matching.old_of.get(item)

@@ -104,9 +104,10 @@ class Items:
         return from_folder_of(self.program.main.path, path)
 
     def needs(self, item: Item) -> list[Item]:
-        """An unknown needs its range and all equations of its system, and they need none of its unknowns."""
+        """An unknown needs all ranges and equations of its system, and they need none of its unknowns."""
         if item.block and item.kind == "quantity":
-            return [*(self.of_statement[equation] for equation in item.block.equations), *item.refs]
+            ends = (ref for unknown in item.block.unknowns for ref in self.of_statement[unknown].refs)
+            return [*(self.of_statement[equation] for equation in item.block.equations), *ends]
         return [ref for ref in item.refs if not (ref.block and ref.block is item.block)]
 
     def _terms(self) -> Iterator[Term]:

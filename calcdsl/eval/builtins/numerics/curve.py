@@ -25,19 +25,20 @@ class Level:
         self.switch, self._folded, self._width = switch, folded, width
 
     def at(self, x: Value, owner: Value) -> Value:
-        """A row for each element, if the switch is a list. NaN where it has no value."""
+        """A row for each element, if the switch is a list, and of `x` for each variable, if it has several.
+        NaN where it has no value."""
         try:
-            found = self._folded.at([x], owner, self._width, probing=True)
+            found = self._folded.at(list(np.atleast_2d(x)), owner, self._width, probing=True)
         except OutOfBudget:
             raise
         except Problem:
-            found = np.full(len(x), np.nan)
-        rows = found.reshape(int(np.prod(found.shape[:-1])), len(x))
+            found = np.full(len(owner), np.nan)
+        rows = found.reshape(int(np.prod(found.shape[:-1])), len(owner))
         return rows * self.switch.scale + self.switch.shift
 
     def in_rows(self, x: Value, owner: Value, row: Value) -> Value:
         found = self.at(x, owner)
-        return found[row, np.arange(len(x))] if row.max(initial=0) < len(found) else x * np.nan
+        return found[row, np.arange(len(row))] if row.max(initial=0) < len(found) else row * np.nan
 
 
 class Curve:

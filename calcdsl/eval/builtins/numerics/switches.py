@@ -221,13 +221,13 @@ class _Reader:
                         yield switch._replace(term=extreme)
 
     def of(self, formula: Lambda) -> list[tuple[Switch, Lambda]]:
-        (variable,) = formula.parameters
+        variables = dict.fromkeys(formula.parameters, LINEAR)
         return [
             (
-                switch._replace(is_linear=self.degree(switch.term, {variable: LINEAR}) <= LINEAR),
+                switch._replace(is_linear=self.degree(switch.term, variables) <= LINEAR),
                 Lambda(formula.parameters, switch.term),
             )
-            for switch in self._inside(formula, frozenset([variable]))
+            for switch in self._inside(formula, frozenset(variables))
         ]
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from calcdsl.eval.builtins.numerics.curve import Level
 from calcdsl.eval.values.noise import ROUNDING
 from calcdsl.eval.values.shapes import Value
 
@@ -21,6 +22,7 @@ _NEAR_ZERO = 2e-4
 """Of its range: the least size that a value counts as having."""
 _MOST_STEPS = 120
 _DECADES = 12
+_HALVINGS_TO_A_BREAK = 18
 _LEAST_DAMPING = 2e-3
 
 
@@ -30,6 +32,8 @@ class Equations(NamedTuple):
     uses: Sequence[Sequence[int]]
     """Each equation's unknowns."""
     spend: Callable[[int], None]
+    breaks: Sequence[tuple[Level, Sequence[int]]] = ()
+    """Where they have a step or a kink, each with the unknowns that it takes."""
 
     def at(self, x: Value, owner: Value) -> Value:
         return np.array([self.residual(row, x[list(own)], owner) for row, own in enumerate(self.uses)])
@@ -93,12 +97,41 @@ def _starts(numbers: Value, low: Value, high: Value) -> Value:
     for _ in range(60):
         ratio = (1 + ratio) ** (1 / (size + 1))
     shares = (0.5 + ratio ** -np.arange(1.0, size + 1)[:, None] * (numbers + 1)) % 1
+    shares = np.where(numbers == 0, 1e-6, np.where(numbers == 2, 1 - 1e-6, shares))
     is_across = (low < 0) & (high > 0)
     is_below = np.where(is_across, shares < 0.5, low < 0)
     far, near = np.where(is_below, low, high), np.where(is_across, 0.0, np.where(is_below, high, low))
     span = np.where(near == 0, 10.0**-_DECADES, near / far)
     by_decades = far * span ** np.where(is_across, 2 * shares % 1, shares)
     return np.where(numbers % 4 == 3, np.clip(by_decades, low, high), low + (high - low) * shares)
+
+
+def _beside_breaks(equations: Equations, x: Value, owner: Value, starts: int) -> Value:
+    """Every fourth start, moved to one side of a step or a kink, so that a narrow piece gets some too."""
+    moved, first_start = x.copy(), np.arange(0, len(owner), starts)[:, None]
+    for turn, (level, own) in enumerate(equations.breaks[: starts // 4]):
+        taken = np.arange(1, starts, 4)[turn :: len(equations.breaks)]
+        at, count = (first_start + taken).ravel(), np.tile(np.arange(len(taken)), len(first_start))
+        if not len(heights := level.at(x[list(own)], owner)):
+            continue
+        row, case, most = count // 2 % len(heights), at // starts, level.switch.most
+        by_case = heights.reshape(len(heights), -1, starts)
+        lowest, highest = (
+            case * starts + np.nan_to_num(side * by_case, nan=np.inf).argmin(axis=2)[row, case]
+            for side in (1, -1)
+        )
+        first = np.maximum(np.ceil(heights[row, lowest]), -most)
+        marks = np.minimum(np.floor(heights[row, highest]), most) - first + 1
+        mark = first + np.floor(count // (2 * len(heights)) * 0.618034 % 1 * marks)
+        is_below = heights[row, at] < mark
+        below, above = x[:, np.where(is_below, at, lowest)], x[:, np.where(is_below, highest, at)]
+        for _ in range(_HALVINGS_TO_A_BREAK):
+            middle = (below + above) / 2
+            is_below = level.in_rows(middle[list(own)], owner[at], row) < mark
+            below, above = np.where(is_below, middle, below), np.where(is_below, above, middle)
+        beside = np.where(count % 2, 2 * above - below, 2 * below - above)
+        moved[:, at] = np.where(marks > 0, beside, x[:, at])
+    return moved
 
 
 def _moved(x: Value, step: Value, low: Value, high: Value) -> Value:
@@ -154,17 +187,21 @@ def _descend(equations: Equations, x: Value, f: Value, owner: Value, low: Value,
     return step
 
 
-def _is_fixed(equations: Equations, x: Value, f: Value, owner: Value, scale: Value) -> Value:
-    """Whether Newton's step leads back to `x` from both sides of it, `ACCURACY` of `scale` away."""
+def _is_fixed(equations: Equations, x: Value, f: Value, owner: Value, scale: Value, end: Value) -> Value:
+    """Whether Newton's step leads back to `x` from both sides of it, `ACCURACY` of `scale` away.
+    `end` is the side on which there is nothing, for an unknown at an end of its range; else 0."""
+
+    def change(side: int, step: Value) -> Value:
+        return np.where((end == side).T[:, None, :], np.nan, equations.beside(x, f, side * step, owner))
+
     wide, near = 1e-6 * scale, ACCURACY * scale
-    up, down = (side * equations.beside(x, f, side * wide, owner) for side in (1, -1))
+    up, down = change(1, wide), -change(-1, wide)
     slopes = (np.fmax(up, down) + np.fmin(up, down)) / 2 / wide.T[:, None, :]
     inverse = equations.inverse(slopes, scale)
     left, terms = _times(inverse, f), _times(abs(slopes), abs(x))
     noise = ROUNDING / 4 * _times(abs(inverse), terms)
     one, other = (
-        side * (left + np.einsum("pij,pji->ip", inverse, equations.beside(x, f, side * near, owner))) / near
-        for side in (1, -1)
+        side * (left + np.einsum("pij,pji->ip", inverse, change(side, near))) / near for side in (1, -1)
     )
     # One side may have no value, or a step.
     least = np.fmin(one, other)
@@ -186,14 +223,14 @@ def _judge(equations: Equations, x: Value, owner: Value, low: Value, high: Value
         there = equations.at(zeroed, owner)
         is_as_good = (abs(there) <= abs(f) + ROUNDING * size).all(axis=0)
         # A small value that the equations do fix is no noise.
-        is_real = _is_fixed(equations, x, f, owner, np.where(x == 0, floor, abs(x)))
+        is_real = _is_fixed(equations, x, f, owner, np.where(x == 0, floor, abs(x)), np.zeros_like(x))
         is_as_good &= ~is_real | (there == 0).all(axis=0)
         x, f = np.where(is_as_good, zeroed, x), np.where(is_as_good, there, f)
     is_met = (abs(f) <= 1e-9 * size).all(axis=0)
-    error = np.full_like(x, np.nan)
+    error, end = np.full_like(x, np.nan), 1 * (x == high) - (x == low)
     for scale in (np.where(x == 0, floor, abs(x)), rough, np.maximum(abs(x), coarse / ACCURACY)):
         if len(at := np.flatnonzero(is_met & np.isnan(error[0]))):
-            at = at[_is_fixed(equations, x[:, at], f[:, at], owner[at], scale[:, at])]
+            at = at[_is_fixed(equations, x[:, at], f[:, at], owner[at], scale[:, at], end[:, at])]
             error[:, at] = ACCURACY * scale[:, at]
     return x, is_met, error
 
@@ -202,7 +239,7 @@ def search(equations: Equations, cases: Value, low: Value, high: Value, numbers:
     """`low` and `high` are (unknowns, cases). `numbers` is (cases, starts): which starts each case takes."""
     size, (count, starts) = len(low), numbers.shape
     owner, ends = np.repeat(cases, starts), [np.repeat(end, starts, axis=1) for end in (low, high)]
-    x = _starts(numbers.ravel(), *ends)
+    x = np.clip(_beside_breaks(equations, _starts(numbers.ravel(), *ends), owner, starts), *ends)
     f = equations.at(x, owner)
     has_value = np.isfinite(f).all(axis=0).reshape(count, starts).any(axis=1)
     left = abs(_descend(equations, x, f, owner, *ends)).reshape(size, count, starts)
