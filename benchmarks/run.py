@@ -1,6 +1,6 @@
 """Measures calcdsl beside its peers, and prints the table of docs/speed.md.
 
-Usage: run.py [html] [pdf] [cases] [equations] [scaling] [folder] [preview]
+Usage: run.py [html] [pdf] [cases] [calculus] [equations] [scaling] [folder] [preview]
 """
 
 import compileall
@@ -123,6 +123,26 @@ def cases():
     )
 
 
+def calculus():
+    def timed(work):
+        return json.loads(once([sys.executable, HERE / "calculus.py", work]).output)
+
+    for kind in ("kinked", "smooth"):
+        times = timed(kind)
+        ratio = times["peer"] / times["calcdsl"]
+        measured = f"{times['calcdsl']:.3f} s; SciPy {times['peer']:.2f} s"
+        report(
+            f"10,000 cases of a {kind} integral and a root",
+            measured,
+            f"{ratio:.1f} × faster",
+            "10 ×",
+            ratio >= 10,
+        )
+    seconds = timed("beam")["calcdsl"]
+    work = "largest deflection of five spans by the force method"
+    report(work, f"{seconds:.2f} s", f"{seconds / 2:.2f} × the target", "2 s", seconds <= 2)
+
+
 def equations():
     times = json.loads(once([sys.executable, HERE / "equations.py"]).output)
     ours, peer = 1000 * times["calcdsl"], 1000 * times["numpy"]
@@ -201,7 +221,7 @@ def preview():
     report("a save to the new page", times, f"{median / 200:.2f} × the target", "200 ms", median <= 200)
 
 
-PARTS = {part.__name__: part for part in (html, pdf, cases, equations, scaling, folder, preview)}
+PARTS = {part.__name__: part for part in (html, pdf, cases, calculus, equations, scaling, folder, preview)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):

@@ -1,12 +1,13 @@
 """Integrals, extrema and derivatives against closed forms, SciPy and mpmath."""
 
+import runpy
 from math import atan, cos, e, erf, exp, log, pi, sin, sqrt
 
 import mpmath
 import numpy as np
 import pytest
 from scipy import integrate
-from sheet_helpers import errors_of, result_of, sheet_of
+from sheet_helpers import ROOT, errors_of, result_of, sheet_of
 
 from calcdsl.eval.values.monitor import Effort
 
@@ -136,6 +137,9 @@ def test_a_singular_end_is_right_or_refused(base, power):
         ("min(cosh(x - 1) for x from -100 to 100)", 1),
         ("argmin(cosh(x - 1) for x from -100 to 100)", 1),
         ("min(exp(-x) for x from 0 to 100)", exp(-100)),
+        ("root_of(max(x, 2*x - 1) - 1 for x from 0 to 3)", 1),
+        ("root_of(max(x, 2*x - 1) - 3 for x from 2 to 0)", 2),
+        ("root_of(integral(load(s) for s from 0 m to x) - 3 N for x from 0 m to L)", 6.2345),
         ("min(sqrt(x) for x from 0 to 1)", 0),
         ("max(min(x*(1 - x) + (s - x)^2 for s from 0 to 1) for x from 0 to 1)", 0.25),
     ],
@@ -201,6 +205,9 @@ def test_derivatives(formula, expected):
         ("min(ln(abs(x - 1)) for x from 0 to 3)", "without bound near x = 1"),
         ("argmax(tan(a) for a from 0° to 170°)", "a = 90°"),
         ("max(1/x for x from 0 to 1)", "division by zero"),
+        ("root_of(q*(x/L - 0.2) - load(x) for x from 0 m to L)", "also near x = 6.233 m"),
+        ("root_of(x/L - 0.2 - exp(-((x - c)/w)^2) for x from 0 m to L)", "more than once"),
+        ("root_of(x/L - 0.2 - 1/(1 + ((x - c)/w)^2) for x from 0 m to L)", "more than once"),
         ("derivative(abs(x) for x at 0)", "kink"),
         ("derivative(abs(x - c) + 1000*x for x at c)", "kink"),
         ("derivative(min(x, 0.3) for x at 0.1 + 0.2)", "kink"),
@@ -285,6 +292,11 @@ def test_a_case_alone_gives_the_same_digits():
     alone = sheet.evaluate()
     for name in ("area", "top", "slope"):
         assert cases[name][1] == pytest.approx(alone[name].value, rel=1e-14)
+
+
+def test_the_force_method():
+    """It compares the deflection with a closed form."""
+    assert runpy.run_path(str(ROOT / "benchmarks" / "calculus.py"))["beam"]()["calcdsl"] < 10
 
 
 def test_tolerances():

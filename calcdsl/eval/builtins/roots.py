@@ -125,6 +125,17 @@ def ROOT_OF(ev: Evaluator, term: Call) -> Value:
             )
 
         ev.refuse(single(~np.isnan(scan.other)), term, explain)
+        if not own:
+            from calcdsl.eval.builtins.numerics import curve, signs
+
+            signs.refuse_other_roots(
+                curve.Curve(ev, term),
+                known,
+                noise,
+                lambda place: Problem(
+                    f"`{name}` changes its sign more than once, also near {place}", _NARROW
+                ),
+            )
     result_type = formula_of(term.args[0]).body.type
     ev.refuse(
         roots == 0,

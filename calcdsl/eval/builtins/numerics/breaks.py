@@ -1,5 +1,6 @@
 """Cuts a range into the pieces on which a function is smooth."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -150,9 +151,9 @@ def _cut(curve: Curve, whole: Pieces, cuts: list[tuple[Value, Value]]) -> Pieces
     return Pieces(owner, x, end)
 
 
-def smooth_pieces(curve: Curve, whole: Pieces) -> Pieces:
+def smooth_pieces(curve: Curve, whole: Pieces, levels: Iterable[Level]) -> Pieces:
     """`whole` has one piece for each case. A switch is smooth between the breaks of those before it."""
-    levels = list(curve.levels()) if len(whole.owner) else []
+    levels = list(levels) if len(whole.owner) else []
     # Beside a pole, a break that is off in its last digit would cost half the digits of an integral.
     exactly = any(level.switch.kind == "pole" for level in levels)
     cuts = [_on_a_line(curve, level, whole, exactly) for level in levels if level.switch.is_linear]

@@ -59,7 +59,7 @@ def extremum(curve: Curve, sign: int, wants_place: bool) -> Value:
     if not len(curve.cases):
         return curve.result(np.zeros(curve.width))
     whole = Pieces(curve.cases, np.minimum(*curve.limits), np.maximum(*curve.limits))
-    pieces = smooth_pieces(curve, whole)
+    pieces = smooth_pieces(curve, whole, curve.levels())
     scan = samples(curve, pieces, _INTERVALS, _LEAST_INTERVALS)
     owners = pieces.owner[scan.piece]
     ys = sign * curve.at(scan.x, owners)

@@ -118,7 +118,7 @@ def _no_convergence(curve: Curve, panels: _Panels, error: Value, failed: Value) 
 def integral(curve: Curve) -> Value:
     a, b = curve.limits
     whole = Pieces(*(each[a != b] for each in (curve.cases, np.minimum(a, b), np.maximum(a, b))))
-    pieces = smooth_pieces(curve, whole)
+    pieces = smooth_pieces(curve, whole, curve.levels())
     sums, result = _of_pieces(curve, pieces), np.zeros(curve.width)
     zeros = np.zeros(len(pieces.owner))
     panels = _Panels(pieces.owner, pieces.start, (pieces.end - pieces.start) / 2, zeros, zeros + 2)
