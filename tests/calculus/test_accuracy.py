@@ -47,6 +47,13 @@ def message_of(formula, before=BEAM):
         ("abs(sin(50*x)) for x from 0 to pi", 2),
         ("sin(x*(1 rad))/x for x from -1 to 1", 2 * float(mpmath.si(1))),
         ("1/x for x from 1e-12 to 1e6", 18 * log(10)),
+        ("(1 - cos(x*(1 rad)))/x^2 for x from 0 to 1", float(mpmath.si(1)) - 1 + cos(1)),
+        ("(1 - cos(x*(1 rad)))/x^2 for x from 0 to 8", float(mpmath.si(8)) - (1 - cos(8)) / 8),
+        ("(1 - exp(-x))/x for x from 0 to 20", float(mpmath.e1(20) + mpmath.euler) + log(20)),
+        (
+            "sum(1/([[2, x], [x, 3]]*[x, 1])) for x from 0.5 to 1",
+            log(2) / 3 + (pi / 6 - atan(12**-0.5)) / 3**0.5,
+        ),
         # Steps and kinks.
         ("if c - w <= x <= c + w then q else 0 kN/m for x from 0 m to L", 6),
         ("if x > c - w and x < c + w then q else 0 kN/m for x from 0 m to L", 6),
@@ -140,6 +147,7 @@ def test_a_singular_end_is_right_or_refused(base, power):
         ("root_of(max(x, 2*x - 1) - 1 for x from 0 to 3)", 1),
         ("root_of(max(x, 2*x - 1) - 3 for x from 2 to 0)", 2),
         ("root_of(integral(load(s) for s from 0 m to x) - 3 N for x from 0 m to L)", 6.2345),
+        *((f"max(1/x for x from {end} to 1)", 1 / end) for end in (1e-15, 1e-12, 3e-12, 6e-12, 1e-11)),
         ("min(sqrt(x) for x from 0 to 1)", 0),
         ("max(min(x*(1 - x) + (s - x)^2 for s from 0 to 1) for x from 0 to 1)", 0.25),
     ],

@@ -18,7 +18,12 @@ from calcdsl.limits import MAX_TEMPORARY_ELEMENTS
 # Arrays of this many points stay in the processor's cache from one operation to the next.
 _BLOCK = 16384
 _COST_OF_A_BLOCK = 20_000
-_NO_VALUE: dict[str, Any] = {"number": np.nan, "truth": False, "text": np.array("", dtype=object)}
+_NO_VALUE: dict[str, Any] = {
+    "number": np.nan,
+    "matrix": np.nan,
+    "truth": False,
+    "text": np.array("", dtype=object),
+}
 
 
 def width_of(value: Value) -> int:

@@ -24,15 +24,17 @@ def _at_the_ends(curve: Curve, pieces: Pieces, whole: Pieces) -> tuple[Value, Va
     owner, x = np.tile(pieces.owner, 2), np.concatenate([pieces.start, pieces.end])
     points = x + np.concatenate([pieces.nudge(), -pieces.nudge()]) * _APPROACH
     at = np.searchsorted(whole.owner, owner)
-    excused = (_APPROACH == 0) & (x != whole.start[at]) & (x != whole.end[at])
+    is_break = (x != whole.start[at]) & (x != whole.end[at])
+    excused = (_APPROACH == 0) & is_break
     exact, near, middle, far = curve.at(points.ravel(), np.tile(owner, 4), excused.ravel()).reshape(4, -1)
     step = near - middle
     ratio = np.nan_to_num(step / (middle - far))
     # Aitken's extrapolation, which is exact for any power of the distance.
     limit = zero_if_noise(near + step * np.clip(ratio, 0, 0.9) / (1 - np.clip(ratio, 0, 0.9)), near, 1e-3)
-    is_continuous = abs(exact - limit) <= abs(step) + 16 * EPSILON * abs(exact)
+    is_ahead = (exact - near) * step > 0
+    is_continuous = is_ahead | (abs(exact - limit) <= abs(step) + 16 * EPSILON * abs(exact))
     values = np.array([np.where(np.isnan(exact), limit, exact), np.where(is_continuous, exact, limit)])
-    return owner, x, values, np.where(ratio > 0.95, abs(step), 0)
+    return owner, x, values, np.where((ratio > 0.95) & (is_break | ~is_ahead), abs(step), 0)
 
 
 def _polished(curve: Curve, whole: Pieces, x: Value, y: Value, sign: int) -> Value:

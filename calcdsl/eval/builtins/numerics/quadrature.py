@@ -16,6 +16,7 @@ _CANCELLED = 1e-13
 _WITH_NOISE = 5e-10
 """Of the same, once so many panels have not helped that the function's own rounding must be the cause."""
 _MANY_PANELS, _MOST_PANELS, _MOST_ROUNDS = 256, 4096, 120
+_PLAIN_ROUNDS, _WHOLE = 5, 2
 
 _HALF = np.array([
     0.995657163025808080735527280689003, 0.973906528517171720077964012084452,
@@ -51,6 +52,8 @@ class _Panels(NamedTuple):
     reach: Value
     first: Value
     last: Value
+    """`_WHOLE` for a plain piece, from `anchor` to `end`."""
+    end: Value
 
     def only(self, chosen: Value) -> "_Panels":
         return _Panels(*(each[chosen] for each in self))
@@ -66,19 +69,27 @@ def _sampled(curve: Curve, x: Value, owner: Value) -> Value:
     return curve.at(x.ravel(), np.tile(owner, len(x)), excused.ravel()).reshape(x.shape)
 
 
-def _summed(y: Value, width: Value) -> Value:
-    """Rows of the integral, that of the size, and the error. No rule sees between an end and its node."""
-    mean, odd, even, left, right = np.einsum("rk,kp->rp", _RULES, y[1:-1])
-    unseen = np.fmax(abs(left - y[0]), 0) + np.fmax(abs(right - y[-1]), 0)
+def _summed(y: Value, width: Value) -> tuple[Value, Value]:
+    """Rows of the integral, that of the size, and the error; and of the error at each end. No rule sees
+    between an end and its node."""
+    mean, odd, even, *ends = np.einsum("rk,kp->rp", _RULES, y[1:-1])
     size = np.einsum("k,kp->p", _RULES[0], abs(y[1:-1]))
-    return np.array([mean, size, (abs(odd) + abs(even)) / 2 + _GAP * unseen]) * width
+    unseen = _GAP * np.fmax(abs(ends - y[[0, -1]]), 0)
+    return np.array([mean, size, (abs(odd) + abs(even)) / 2]) * width, unseen * width
 
 
 def _of_pieces(curve: Curve, pieces: Pieces) -> Value:
+    curve.make_room(len(_SHARES) * len(pieces.owner))
     width, nudge = pieces.end - pieces.start, pieces.nudge()
     x = pieces.start + width * _SHARES
     x[0], x[-1] = pieces.start + nudge, pieces.end - nudge
-    return _summed(_sampled(curve, x, pieces.owner), width)
+    sums, unseen = _summed(_sampled(curve, x, pieces.owner), width)
+    # Just beside 0/0, as in (1 - cos(x))/x^2, rounding is all that is left of a formula.
+    side, at = np.nonzero(unseen > np.maximum(sums[2], _GOAL / 16 * sums[1]))
+    at_the_end = curve.probe(np.where(side, pieces.end[at], pieces.start[at]), pieces.owner[at])
+    unseen[side, at] *= ~np.isnan(at_the_end)
+    sums[2] += unseen.sum(axis=0)
+    return sums
 
 
 def _of_panels(curve: Curve, panels: _Panels) -> Value:
@@ -92,15 +103,30 @@ def _of_panels(curve: Curve, panels: _Panels) -> Value:
     slope = 2 * abs(panels.reach) * np.sqrt((x - panels.anchor) / panels.reach)
     y = _sampled(curve, x, panels.owner) * slope
     y[0, panels.first == 0] = np.nan
-    return _summed(y, width)
+    sums, unseen = _summed(y, width)
+    sums[2] += unseen.sum(axis=0)
+    return sums
 
 
-def _halved(panels: _Panels) -> _Panels:
-    """A whole piece has `last` 2 here; its second half is anchored at its other end."""
-    owner, anchor, reach, first, last = panels
-    is_whole, middle = last == 2, (first + last) / 2
-    second = np.where(is_whole, [anchor, -reach, first, middle], [anchor, reach, middle, last])
-    return _Panels(np.tile(owner, 2), *np.concatenate([[anchor, reach, first, middle], second], axis=1))
+def _as_panels(pieces: Pieces) -> _Panels:
+    zeros = np.zeros(len(pieces.owner))
+    return _Panels(
+        pieces.owner, pieces.start, (pieces.end - pieces.start) / 2, zeros, zeros + _WHOLE, pieces.end
+    )
+
+
+def _halved(curve: Curve, panels: _Panels, plainly: bool) -> tuple[_Panels, Value]:
+    """With their sums. The square crowds the nodes at an end, so it waits until plain halves have failed."""
+    owner, anchor, reach, first, last, end = panels
+    if plainly:
+        pieces = Pieces(np.tile(owner, 2), np.append(anchor, anchor + reach), np.append(anchor + reach, end))
+        return _as_panels(pieces), _of_pieces(curve, pieces)
+    middle = (first + last) / 2
+    second = np.where(last == _WHOLE, [end, -reach, first, middle, end], [anchor, reach, middle, last, end])
+    halves = _Panels(
+        np.tile(owner, 2), *np.concatenate([[anchor, reach, first, middle, end], second], axis=1)
+    )
+    return halves, _of_panels(curve, halves)
 
 
 def _no_convergence(curve: Curve, panels: _Panels, error: Value, failed: Value) -> None:
@@ -120,9 +146,7 @@ def integral(curve: Curve) -> Value:
     whole = Pieces(*(each[a != b] for each in (curve.cases, np.minimum(a, b), np.maximum(a, b))))
     pieces = smooth_pieces(curve, whole, curve.levels())
     sums, result = _of_pieces(curve, pieces), np.zeros(curve.width)
-    zeros = np.zeros(len(pieces.owner))
-    panels = _Panels(pieces.owner, pieces.start, (pieces.end - pieces.start) / 2, zeros, zeros + 2)
-    far_end, at_first = pieces.end, np.bincount(pieces.owner, minlength=curve.width)
+    panels, at_first = _as_panels(pieces), np.bincount(pieces.owner, minlength=curve.width)
     for done in range(_MOST_ROUNDS + 1):
         owner = panels.owner
         total, size, error = (np.bincount(owner, row, curve.width) for row in sums)
@@ -144,11 +168,9 @@ def integral(curve: Curve) -> Value:
         result[failed & going] = np.nan
         going &= ~failed
         split, kept = split & going[owner], ~split & going[owner]
-        halves = _halved(parents := panels.only(split))
-        halves.anchor[len(parents.owner) :] = np.where(parents.last == 2, far_end[split], parents.anchor)
+        halves, more = _halved(curve, panels.only(split), done < _PLAIN_ROUNDS)
         panels = _Panels(*map(np.concatenate, zip(panels.only(kept), halves, strict=True)))
-        sums = np.concatenate([sums[:, kept], _of_panels(curve, halves)], axis=1)
-        far_end = np.concatenate([far_end[kept], halves.anchor])
+        sums = np.concatenate([sums[:, kept], more], axis=1)
     result[curve.cases] *= np.where(a > b, -1, 1)
     too_large = curve.cases[~np.isfinite(result[curve.cases])]
     curve.refuse(

@@ -168,7 +168,9 @@ class _Reader:
         name = term.builtin.name if isinstance(term, Call) else ""
         if isinstance(term, t.Apply):
             yield from self._called(term, live, True)
-        elif isinstance(term, t.If) or (term.form == "times" and term.type.rank < 2):
+        elif any(arg.type.kind == "matrix" or arg.type.rank > 1 for arg in term.args):
+            yield Switch(term, "pole")
+        elif isinstance(term, t.If) or term.form == "times":
             for part in term.args[-2:]:
                 yield from self._zeros(part, live)
         elif term.form in ("over", "power", "negation", "radical") or name == "abs":
