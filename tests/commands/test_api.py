@@ -11,7 +11,7 @@ RELEASED = {
     "Sheet": {"inputs", "diagnostics", "evaluate", "cases"},
     "Result": {"verdict", "diagnostics", "quantities", "checks", "expectations", "to_json", "html", "pdf"},
     "Cases": {"units", "verdicts", "diagnostics", "error"},
-    "Quantity": {"value", "unit", "si", "input", "line", "description", "min", "max"},
+    "Quantity": {"value", "unit", "si", "input", "line", "description", "min", "max", "units"},
     "Check": {"label", "passed", "utilisation", "line", "failing", "governing", "failure_share"},
     "Diagnostic": {
         "severity",

@@ -79,6 +79,7 @@ def test_a_cantilever_by_its_stiffness_matrix():
         ("if L > 1 m then 2*K else K", [[6e5, -2e5], [-2e5, 2e5]]),
         ("[[i*j for j in 1..3] for i in 1..2]*[1, 2, 3]", [14, 28]),
         ("[linsolve(s*B, P)[2] for s in y]", [0.0225, 0.01125]),
+        ("sum(i*B for i in 1..2)[2, 2]", 8e6),
         ("eigenvalues([[2, 1], [0, 3]])", [2, 3]),
         ("eigenvalues([[0, 1], [1, 0]])", [-1, 1]),
         ("eigenvectors([[2, 1], [1, 2]])*sqrt(2)", [[1, 1], [-1, 1]]),
@@ -245,6 +246,11 @@ def test_a_sheets_own_names_win():
 
 def test_the_involute_in_a_text_is_no_inverse():
     assert ">inv<" in result_of("> $inv(alpha) = tan(alpha) - alpha$\nalpha = 20°").html()
+
+
+def test_a_determinant_in_a_nonlinear_block_is_solved_and_printed():
+    result = result_of(GIVEN + "solve {\n x = ? from 0.1 to 5\n det(x*K)/det(K) = 4\n}")
+    assert result["x"].value == pytest.approx(2) and "det" in result.html()
 
 
 def test_each_case_has_its_own_matrix_and_its_own_fault():

@@ -29,6 +29,7 @@ from calcdsl.eval.ir.terms import (
     Builtin,
     Call,
     Instance,
+    Known,
     Lambda,
     Literal,
     Term,
@@ -356,6 +357,8 @@ def _side(term: Term) -> int | None:
         operands = [arg for arg in term.args if arg.type.rank]
         if quantity := quantity_in(term):
             term = quantity.term
+        elif isinstance(term, Known):  # a number put in for printing
+            return int(term.value.shape[not by_rows and term.type.rank > 1])
         elif isinstance(term, Apply):
             term = formula_of(term.args[0]).body
         elif term.calls(TRANSPOSE):
