@@ -1,6 +1,7 @@
 """A sheet's text to its tree. Parsing goes on after an error."""
 
 import re
+from collections import ChainMap
 from functools import cached_property
 from itertools import groupby, islice
 from typing import Any, Literal, assert_never
@@ -63,12 +64,24 @@ class _Parser:
     def _with_commas(self, code: str, span: Span) -> str:
         if "," not in code or not MAY_BE_MARKED.search(code):
             return code
-        return with_comma_names(code, span, self._marked_in_code, self._names)
+        head = None if self.block else _DEFINED.match(code)
+        parameters = with_comma_names(f"f({head[2] or ''})", span, self._marked_in_code, ()) if head else ""
+        own = dict.fromkeys([*re.findall(r"\w+", parameters[1:]), *_BOUND.findall(code)])
+        return with_comma_names(code, span, self._marked_in_code, ChainMap(own, self._defined))
+
+    @cached_property
+    def _heads(self) -> list[tuple[str, str]]:
+        """Each defined name, with its parameters."""
+        text = self.source.text.replace("µ", "μ")
+        return _DEFINED.findall(with_primes(text) if self.marked else text)
+
+    @cached_property
+    def _defined(self) -> dict[str, None]:
+        return dict.fromkeys(name for name, _ in self._heads)
 
     @cached_property
     def _names(self) -> set[str]:
-        text = self.source.text.replace("µ", "μ")
-        heads = [*_DEFINED.findall(with_primes(text) if self.marked else text), tuple(self._marked_in_code)]
+        heads = [*self._heads, tuple(self._marked_in_code)]
         return {*re.findall(r"\w+", " ".join(" ".join(head) for head in heads)), "pi", "π"}
 
     def _end_units_at_names(self, code: str) -> str:

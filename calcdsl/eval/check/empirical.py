@@ -121,6 +121,8 @@ def _not_named(value: Term, has_name: bool) -> Problem:
         hint = f"add `{_entry(value)}` there for 85 % to enter as 85, or `{_entry(value, '1')}` for 0.85"
     if not has_name:
         hint = "define it on a line of its own, and name that there; in a `for`, name the list or the column"
+    if value.type.kind == "matrix":
+        hint = "a matrix cannot be named there: give the element or the row a line of its own"
     message = f"{quote(value)} is {describe(value.type)}, and `@empirical` does not name its unit"
     return Problem(message, hint, value.span)
 
