@@ -56,7 +56,8 @@ def worked_out(
 ) -> list[Math]:
     """The numbers put in, where they say more than the result, and the result."""
     result = context.value_math(value, type_, digits)
-    numbers = subst.around_variables(term) if term.form == "calculus" else subst.put_in(term)
+    whole = term.args[0] if is_empirical(term) else term
+    numbers = subst.around_variables(term) if whole.form == "calculus" else subst.put_in(term)
     if type_.kind == "matrix" or (type_.kind == "number" and type_.rank and _has_algebra(numbers)):
         return [*_matrices_put_in(context, subst, numbers, value, digits), result]
     if type_.kind != "number":
@@ -69,6 +70,8 @@ def worked_out(
             return [result]
         return [context.printer.math(to_digits(numbers, digits + _DIGITS_FOR_LISTS)), result]
     if isinstance(numbers, Known) and numbers.unit and numbers.unit.text == unit.text:
+        return [result]
+    if is_empirical(numbers) and isinstance(numbers.args[0], Known):
         return [result]
     printer = context.numbers_printer if numbers.args else context.printer
     steps = [printer.math(subst.giving(numbers, float(value), unit, digits))]

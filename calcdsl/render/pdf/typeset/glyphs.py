@@ -69,7 +69,9 @@ class Metrics:
                 glyphs.append(self._glyph(ITALIC_FACE, italic_cmap[shape], character))
             else:
                 number = math_cmap[shape]
-                number = self._math["script_shapes"].get(str(number), number) if script else number
+                # A prime's script shape sits on the line, for being raised as an exponent.
+                if script and shape != "′":
+                    number = self._math["script_shapes"].get(str(number), number)
                 glyphs.append(self._glyph(MATH_FACE, number, character))
         return glyphs
 
