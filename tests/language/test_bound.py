@@ -18,6 +18,7 @@ x = [1, 2, 3] m
 F = [4, -5, 6] kN
 t = table(name = ["A", "B", "C"], F, a = x)
 """
+NARROW = "previous(u) + (if abs(s - i) < 0.001 then 1 else 0)"
 
 
 def si(result, name):
@@ -54,6 +55,7 @@ def si(result, name):
         ("if x > 1.5 m then sum(q for q in join(x, x)) else 0", [0, 12, 12]),
         ("integral(sum(if abs(s - k) < 0.002 then 1 else 0 for k in 1..20) for s from 0 to 30)", 0.08),
         ("[root_of(s^2 - k for s from 0 to 9) for k in 1..20][16]", 4),
+        (f"integral(last(steps(u = 0 then {NARROW} for i in 1..3)).u for s from 0 to 7)", 0.006),
         ("cumsum(F)", [4e3, -1e3, 5e3]),
         ("diff(join(0 m, x, 7 m))", [1, 1, 1, 4]),
         ("diff([20, 50] °C) -> K", 30),
@@ -255,6 +257,7 @@ O = if all(r.F < 9 kN for r in t) then product(k for k in 1..2) else last(join(x
 check all(r.F <= 7 kN and r.a < L for r in t)
 check all(k^2 <= 1e4 for k in 1..50)
 check all(q*q <= L^2 for q in t.a)
+z = [root_of(u^2 - k for u from 0 to 9) for k in 1..2]
 check [f(q) for q in x] <= 50 kNm
 h = steps(V = 0 kN then previous(V) + r.F, M_b = V*r.a -> kNm for r in t) "Shear"
 T = steps(T_w = 20 °C then previous(T_w) + 1.25 K for i in 1..40)

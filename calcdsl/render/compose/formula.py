@@ -387,6 +387,9 @@ class Printer:
         arguments = list(map(self._axis if term.calls(INTERP, INTERP2) else self.math, term.args))
         if len(term.args) == 1 and term.args[0].form == "each":
             arguments = [self._each(term.args[0])]
+        elif len(term.args) == 3 and isinstance(formula := term.args[0], t.Lambda):
+            within = row(self.variable(formula), m.Operator("∈", "relation"), self.bracketed(arguments[1:]))
+            arguments = [arguments[0], within]
         columns = new_columns(term) if builtin.form == "columns" and term.type.columns else {}
         for at, (column, value) in enumerate(columns.items(), len(arguments) - len(columns)):
             if value.span.text.rpartition(".")[2] != column:

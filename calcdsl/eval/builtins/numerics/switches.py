@@ -13,7 +13,7 @@ from calcdsl.eval.builtins.bound import EACH
 from calcdsl.eval.builtins.declare import BINDERS, builtin
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.terms import Args, Call, Lambda, Term, formula_of, shaped
-from calcdsl.eval.ir.types import NUMBER, ListOf, display_unit
+from calcdsl.eval.ir.types import NUMBER, ListOf, TableOf, display_unit
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.folding import at_points
 from calcdsl.eval.values.shapes import Value
@@ -52,6 +52,11 @@ def _EACH_LEVEL(ev: Evaluator, term: Call) -> Value:
     """An element without a level, as in a branch that is not taken, does not spoil the others."""
     function, items = ev.whole(term)
     return at_points(ev, function, [items], term, probing=True)
+
+
+@builtin("probed")
+def _PROBED(ev: Evaluator, term: Call) -> Value:
+    return ev.probe(lambda: ev.value(term.args[0]))
 
 
 @builtin("position")
@@ -126,6 +131,8 @@ class _Reader:
             yield from self._called(term, live, False)
         elif t.compares_numbers(term):
             yield from (Switch(_made(SUBTRACT, a, b), "edge") for a, b in pairwise(term.args))
+        elif term.form == "steps":
+            yield from self._steps(term, live)
         elif isinstance(term, Call) and any(isinstance(arg, Lambda) for arg in term.args):
             yield from self._bound(term, live)
         elif isinstance(term, Call):
@@ -200,6 +207,23 @@ class _Reader:
         moving = {p for p, arg in zip(formula.parameters, arguments, strict=True) if self.names(arg) & live}
         for switch in self._inside(formula, live | moving, of_zeros):
             yield self._given(switch, formula.parameters, arguments)
+
+    def _steps(self, call: Term, live: Names) -> Iterator[Switch]:
+        """Each level is one more column of the recurrence."""
+        formulas = [arg for arg in call.args if isinstance(arg, Lambda)]
+        own = formulas[-1].parameters
+        moving = live | set(own if self.names(call.args[0]) & live else own[1:])
+        for switch in (switch for formula in formulas for switch in self._inside(formula, moving)):
+            term, name = switch.term, n.Name(switch.term.span, " level")
+            if not self.names(term) & set(own):
+                yield switch
+                continue
+            if term.type.rank:
+                hint = "take single elements there, or work out that list outside `steps`"
+                raise Problem("the breaks of a list inside `steps` cannot be found", hint, term.span)
+            column = Lambda((*own, name), Call(_PROBED, (term,), NUMBER, term.span))
+            table = call.with_args((*call.args, column), TableOf((*call.type.columns, (name.name, NUMBER))))
+            yield switch._replace(term=t.Field(table, name.name, ListOf(NUMBER), term.span, term.span))
 
     def _bound(self, call: Call, live: Names) -> Iterator[Switch]:
         """Of a formula with a variable of its own."""

@@ -321,6 +321,9 @@ class Formulas:
         forms = [chain(names, grouped(joined(arguments, _COMMA), True))]
         if len(given) == 1 and given[0].form == "each":
             forms.append(chain(names, grouped(self._each(given[0]), True)))
+        elif len(given) == 3 and isinstance(given[0], t.Lambda):
+            within = chain(_variable(given[0]), sign(r"∈\s*\["), joined(arguments[1:], _COMMA), sign(r"\]"))
+            forms.append(chain(names, grouped(chain(arguments[0], _COMMA, within), True)))
         if node.form == "radical" and given:
             degree = arguments[1] if given[1:] else sign(mark or "2")
             index = chain(sign(r"[_^]?"), grouped(degree)) if name != "sqrt" else chain()
