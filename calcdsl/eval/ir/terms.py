@@ -51,13 +51,14 @@ class Declared:
 
 
 class _Term:
-    __slots__ = ("args", "depth", "span", "type", "weight")
+    __slots__ = ("_inside", "args", "depth", "span", "type", "weight")
     form: Form | None = None
 
     def __init__(self, args: Args, type_: Type, span: Span) -> None:
         self.args = args
         self.type = type_
         self.span = span
+        self._inside: list[Term] | None = None
         self.weight: int = 1
         """Operations in one evaluation, with those inside the functions that it calls."""
         self.depth: int = 1
@@ -81,12 +82,16 @@ class _Term:
 
     def walk(self) -> list["Term"]:
         """This term and those inside it, left to right; not the bodies of own functions."""
-        found, pending = [], [cast(Term, self)]
-        while pending:
-            found.append(term := pending.pop())
-            if term.args:
-                pending += term.args[::-1]
-        return found
+        if not self.args:
+            return [cast(Term, self)]
+        if self._inside is None:  # kept, since many passes walk each formula
+            found, pending = [], list(self.args[::-1])
+            while pending:
+                found.append(term := pending.pop())
+                if term.args:
+                    pending += term.args[::-1]
+            self._inside = found
+        return [cast(Term, self), *self._inside]
 
 
 class Literal(_Term):
