@@ -8,8 +8,10 @@ from typing import assert_never
 from calcdsl.diagnostics import Problem, Source, Span
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
+from calcdsl.eval.check.descriptions import of_descriptions
 from calcdsl.eval.check.linear import check_system
 from calcdsl.eval.check.list_arguments import paired_arguments
+from calcdsl.eval.check.name_slips import of_names
 from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.order import in_order
 from calcdsl.eval.check.statements import check_criterion, check_definition
@@ -129,7 +131,7 @@ class _Compiler:
         for statement in nested(module.body):
             words.check(statement)
         self._report(words.problems)
-        self.session.warn(of_symbols(module))
+        self.session.warn([*of_symbols(module), *of_names(module), *of_descriptions(module)])
 
     def _check(self, typer: Typer, block: Statement) -> None:
         statements = list(nested([block]))

@@ -17,6 +17,7 @@ from calcdsl.eval.run.batch import Batch
 from calcdsl.eval.run.case_columns import columns_of
 from calcdsl.eval.run.cases import ERROR, PASS, CaseRun, Verdict, run_cases
 from calcdsl.eval.run.checks import CheckOutcome, missed_expectation, outcome_of
+from calcdsl.eval.run.doubtful_passes import overlooked
 from calcdsl.eval.run.followed import nominal_case, out_of_step
 from calcdsl.eval.run.frames import Frame
 from calcdsl.eval.run.printable import doubtful_cells, refuse_unprintable
@@ -167,6 +168,8 @@ def run(program: Program, overrides: Mapping[str, str] | None = None, strict: bo
     for problem in contradictions(program, None if overrides else nominal.values):
         outcome.report(problem)
     sound = not outcome.has_errors
+    for problem in overlooked(program, nominal) if sound else ():
+        outcome.report(problem)
     for statement in nested(program.main.body):
         if statement.is_checked and isinstance(statement, Show | Cases | Plot):
             with outcome.reporting(statement.span):

@@ -1,0 +1,49 @@
+"""Warnings of descriptions that say something else than their statement does."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.ir.statements import Criterion, Module, Quantity, code_of
+from calcdsl.units.registry import is_unit, parse_unit
+from calcdsl.warning_codes import warning
+
+_UNIT_AT_THE_END = re.compile(r"\[([^\[\]@]{1,20})\]\W*$")
+_LIMIT = re.compile(r"\b([^\W\d]\w*) ?/ ?([0-9]{3,4})\b")
+
+
+def of_descriptions(module: Module) -> Iterator[Problem]:
+    statements: list[Quantity | Criterion] = [*module.quantities.values(), *module.checked(Criterion)]
+    for statement in statements:
+        text = statement.description
+        if "[" in text and isinstance(statement, Quantity) and statement.type.kind == "number":
+            yield from _of_unit(statement, text)
+        if "/" in text:
+            yield from _of_limit(statement, text)
+
+
+def _of_unit(quantity: Quantity, text: str) -> Iterator[Problem]:
+    """A spreadsheet has the unit in the label, and a bare number beside it."""
+    found = _UNIT_AT_THE_END.search(text)
+    if not (found and is_unit(found[1])) or found[1].isdigit():
+        return
+    said, own = parse_unit(found[1]), quantity.unit
+    # Speeds in rpm are often called min^-1.
+    ratio = float(own.factor / said.factor)
+    is_alike = math.isclose(ratio, 1) or (own.turns and math.isclose(ratio, math.tau))
+    if said.dimension != own.dimension or not is_alike:
+        way = f"give the number its unit, `… {found[1]}`" if quantity.is_input else f"add `-> {found[1]}`"
+        hint = f"{way}; the report prints the unit, so the description needs none"
+        yield warning("unit-in-description", hint, quantity.span, name=quantity.name, unit=found[1])
+
+
+def _of_limit(statement: Quantity | Criterion, text: str) -> Iterator[Problem]:
+    """As `L/400` over a check of `L/250`."""
+    codes = [code_of(each) for each in (statement, *statement.needs) if each.name or each is statement]
+    used = [match for code in codes for match in _LIMIT.finditer(code)]
+    said = list(_LIMIT.finditer(text))
+    if said and used and not {match[2] for match in said} & {match[2] for match in used}:
+        yield warning(
+            "limit-in-description", "correct one of them", statement.span, said=said[0][0], used=used[0][0]
+        )

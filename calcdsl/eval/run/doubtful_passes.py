@@ -1,0 +1,119 @@
+"""Warnings of a PASS that overlooks a negative load, or a verdict that is computed but not checked."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.lists import MAX, MIN
+from calcdsl.eval.ir.program import Program, Step, ancestors, has_keyword
+from calcdsl.eval.ir.statements import Criterion, Quantity, needs_of, quantity_in
+from calcdsl.eval.ir.terms import Compare, Literal, Term, terms_reached
+from calcdsl.eval.ir.types import brief
+from calcdsl.eval.run.frames import Frame, apply_sheet
+from calcdsl.eval.values.evaluator import Evaluator, Values
+from calcdsl.eval.values.shapes import Value
+from calcdsl.syntax.lines import one_line
+from calcdsl.units.dimension import FORCE, LENGTH, STRESS, TORQUE
+from calcdsl.warning_codes import warning
+
+_LOADS = (FORCE, TORQUE, STRESS)
+_NAME_OF_A_VERDICT = re.compile(r"(?i)(\w*_)?(ok|pass(es|ed)?|safe|check\d*|verdict|vyhov\w*|spln\w*)(_\w*)?")
+_FAILURE = re.compile(r"(?i)\W*(not ok|nok|ng|fail(s|ed)?|unsafe|not safe|nevyhov\w*|nesplněno)\W*")
+
+
+def overlooked(program: Program, nominal: Frame) -> Iterator[Problem]:
+    own = (each for each in nominal.judgements if each.module is program.main and has_keyword(each, "check"))
+    if checks := list(own):
+        steps = ancestors(checks)
+        yield from _passed_by_sign(steps, nominal)
+        yield from _unchecked(program, set(steps), nominal.values)
+
+
+def _defined(term: Term) -> Term:
+    while source := quantity_in(term):
+        term = source.term
+    return term
+
+
+def _is_share_of_capacity(term: Term) -> bool:
+    ratio = _defined(term)
+    return ratio.form == "over" and all(arg.type.number.dimension in _LOADS for arg in ratio.args)
+
+
+def _meant_by_size(terms: list[Term]) -> Iterator[Term]:
+    """The operands whose sign an author is likely to forget."""
+    smallest = {needs_of(term) for term in terms if term.calls(MIN)}
+    for term in terms:
+        if term.calls(MAX) and term.type.number.dimension in (*_LOADS, LENGTH):
+            # `max(N, 0 kN)` drops compression on purpose, and a `min` looks after the other sign.
+            if not (any(isinstance(arg, Literal) for arg in term.args) or needs_of(term) in smallest):
+                yield from term.args
+        elif term.form == "plus" and not any(arg.type.number.bare and not needs_of(arg) for arg in term.args):
+            yield from filter(_is_share_of_capacity, term.args)
+        elif isinstance(term, Compare) and term.relations in ((">",), (">=",)):
+            reserve, limit = _defined(term.args[0]), term.args[1]
+            if (
+                reserve.form == "minus"
+                and reserve.type.number.dimension in _LOADS
+                and isinstance(limit, Literal)
+            ):
+                yield reserve.args[1]
+
+
+class _BySize(Evaluator):
+    def __init__(self, terms: set[Term]) -> None:
+        super().__init__({})
+        self._terms = terms
+        self.lowest: dict[Term, Value] = {}
+
+    def value(self, term: Term) -> Value:
+        value = super().value(term)
+        if term not in self._terms or not np.any(value < 0):
+            return value
+        self.lowest[term] = np.nanmin(value)
+        return abs(value)
+
+
+def _passed_by_sign(steps: list[Step], nominal: Frame) -> Iterator[Problem]:
+    """Judges the checks again, with those operands by their size."""
+    if not (terms := set(_meant_by_size([term for _, term in terms_reached(step.term for step in steps)]))):
+        return
+    ev = _BySize(terms)
+    inputs: Values = {q: nominal.values[q] for q in steps if isinstance(q, Quantity) and q.is_input}
+    with np.errstate(all="ignore"):
+        again = apply_sheet(ev, steps, inputs, scored=False).judgements
+    for check, judgement in again.items() if ev.lowest else ():
+        if np.all(nominal.judgements[check].passed) and not np.all(judgement.passed):
+            yield from _blamed(check, ev.lowest)
+
+
+def _blamed(check: Criterion, lowest: dict[Term, Value]) -> Iterator[Problem]:
+    reached = terms_reached(step.term for step in ancestors([check]))
+    if term := next((term for _, term in reached if term in lowest), None):
+        hint = f"if its size counts, write `abs({one_line(term.span)})`"
+        value, related = brief(lowest[term], term.type), [(term.span, "negative here")]
+        yield warning(
+            "passes-by-sign", hint, check.term.span, related=related, value=one_line(term.span), lowest=value
+        )
+
+
+def _unchecked(program: Program, checked: set[Step], values: Values) -> Iterator[Problem]:
+    for name, quantity in program.main.quantities.items():
+        kind = quantity.type.kind
+        if (
+            kind not in ("truth", "text")
+            or quantity.is_input
+            or quantity in checked
+            or quantity not in values
+        ):
+            continue
+        if kind == "text":
+            fails = any(_FAILURE.fullmatch(str(text)) for text in np.ravel(values[quantity]))
+        else:
+            is_used = any(quantity in step.needs for step in program.steps)
+            fails = bool(_NAME_OF_A_VERDICT.fullmatch(name)) and not is_used and not np.all(values[quantity])
+        if fails:
+            hint = "write its condition in a `check`, since only checks make the verdict"
+            yield warning("unchecked-failure", hint, quantity.span, name=name)
