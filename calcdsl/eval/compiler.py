@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import assert_never
 
-from calcdsl.diagnostics import Problem, Source, Span
+from calcdsl.diagnostics import Problem, Source, Span, errors_in
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
 from calcdsl.eval.check.descriptions import of_descriptions
@@ -33,16 +33,24 @@ from calcdsl.syntax.parser import parse_sheet
 _FRAMES_FOR_A_LEVEL = 40
 
 
-def compile_sheet(loader: Loader, path: str) -> Program:
-    """Never raises for what is in the files: see the program's diagnostics."""
+def compile_sheet(loader: Loader, path: str, plain_tables: bool = False) -> Program:
+    """Never raises for what is in the files: see the program's diagnostics.
+
+    Tables are read as by release 0.1 with `plain_tables`, and for a sheet that only fits that reading.
+    """
     # Every pass recurses over formulas, whose depth is limited instead.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_FOR_A_LEVEL * MAX_NESTING))
-    compiler = _Compiler(loader)
+    compiler = _Compiler(loader, plain_tables)
     try:
         main = compiler.module(path)
     except Problem as problem:
         compiler.session.diagnostics.append(problem.diagnostic(loader.display(path)))
         main = Module(path, n.SheetTree(Source(loader.display(path), ""), (), (), ()), Settings())
+    errors = errors_in(compiler.session.diagnostics)
+    if errors and not (plain_tables or all(t.data.is_plain for t in compiler.session.tables.values())):
+        former = compile_sheet(loader, path, plain_tables=True)
+        if not errors_in(former.diagnostics):
+            return former
     modules = list(compiler.modules.values()) or [main]
     criteria = [criterion for module in modules for criterion in module.checked(s.Criterion)]
     requires = sorted((c for c in criteria if c.keyword == "require"), key=compiler.depth_of)
@@ -59,9 +67,9 @@ def compile_sheet(loader: Loader, path: str) -> Program:
 
 
 class _Compiler:
-    def __init__(self, loader: Loader) -> None:
+    def __init__(self, loader: Loader, plain_tables: bool) -> None:
         self.loader = loader
-        self.session = Session(loader)
+        self.session = Session(loader, plain_tables)
         self.modules: dict[str, Module] = {}
         self.quantities: dict[s.Quantity, int] = {}
         """Each with its distance from the inputs."""

@@ -47,6 +47,8 @@ class ColumnNumbers:
     marked: list[int] = field(default_factory=list)
     """The rows whose number has the mark of a footnote."""
     looks: dict[Look, list[int]] = field(default_factory=dict)
+    is_plain: bool = True
+    """Whether no power, fraction or mark was read."""
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -77,11 +79,11 @@ class ColumnNumbers:
 
 
 def read_numbers(
-    columns: Sequence[tuple[list[str], str | None]], separator: str | None, decimal_comma: bool
+    columns: Sequence[tuple[list[str], str | None]], separator: str | None, decimal_comma: bool, plain: bool
 ) -> list[ColumnNumbers]:
     """`columns` holds the cells and the unit of each."""
     read = [
-        (separator is not None and _read_plain(cells, unit)) or _read_each(cells, unit, are_keys=not at)
+        (separator is not None and _read_plain(cells, unit)) or _read_each(cells, unit, not at, plain)
         for at, (cells, unit) in enumerate(columns)
     ]
     in_file: Evidence = set().union(*(column.evidence for column in read if column.numeric))
@@ -120,7 +122,7 @@ def _read_plain(cells: list[str], unit: str | None) -> ColumnNumbers | None:
     return ColumnNumbers(cells, unit, numbers, evidence=evidence)
 
 
-def _read_each(cells: list[str], unit: str | None, are_keys: bool) -> ColumnNumbers:
+def _read_each(cells: list[str], unit: str | None, are_keys: bool, plain: bool) -> ColumnNumbers:
     column = ColumnNumbers(cells, unit, np.full(len(cells), np.nan))
     numerals: dict[str, Numeral | None] = {}
     texts: Counter[str] = Counter()
@@ -140,14 +142,16 @@ def _read_each(cells: list[str], unit: str | None, are_keys: bool) -> ColumnNumb
             texts[cell] += 1
             continue
         if cell not in numerals:
-            text = _without_unit(cell, unit)
+            text = cell if plain and cell.endswith(('"', "″")) else _without_unit(cell, unit)
+            column.is_plain &= text == cell or not cell.endswith(('"', "″"))
             numerals[cell] = _read_with_evidence(text, column.evidence)
-            if numerals[cell] is None and text[:1] in "0123456789+-−":
+            if numerals[cell] is None and not plain and text[:1] in "0123456789+-−":
                 if power := written_out(text):
                     numerals[cell] = read_numeral(power)
                 elif (unmarked := without_mark(text)) and unmarked not in keys:  # `10*` beside `10` is a name
                     numerals[cell] = read_numeral(unmarked)
                     marked.add(cell)
+                column.is_plain &= numerals[cell] is None
         if (numeral := numerals[cell]) is None:
             texts[cell] += 1
             continue
@@ -170,6 +174,8 @@ def _read_each(cells: list[str], unit: str | None, are_keys: bool) -> ColumnNumb
         column.numeric = number_count > 0
     else:
         column.numeric = number_count >= sum(strays.values()) and not _lists_positions(cells, strays)
+    if plain:
+        return column
     if column.numeric or unit:
         _read_fractions(column, strays)
         column.numeric |= bool(column.marked)
@@ -186,7 +192,7 @@ def _read_fractions(column: ColumnNumbers, strays: Iterable[str]) -> None:
     values = {cell: value for cell, text in texts.items() if (value := read_fraction(text, bare))}
     for row, cell in enumerate(column.cells if values else ()):
         if cell in values:
-            column.numbers[row], column.numeric = values[cell], True
+            column.numbers[row], column.numeric, column.is_plain = values[cell], True, False
 
 
 def _refuse_ten_with_a_mark(column: ColumnNumbers, powers: list[str]) -> None:

@@ -34,7 +34,9 @@ def trimmed(cells: Sequence[str]) -> list[str]:
     return result
 
 
-def read_headings(grid: Grid, is_unit: Callable[[str], bool]) -> tuple[range, int, list[Heading]]:
+def read_headings(
+    grid: Grid, is_unit: Callable[[str], bool], plain: bool
+) -> tuple[range, int, list[Heading]]:
     """The rows of titles and names, the first row of data, and each column's heading."""
     top = [trimmed(row) for row in grid.rows[: _MOST_TITLE_ROWS + 20]]
     head = _heading_row(top, grid.lines, is_unit)
@@ -46,7 +48,7 @@ def read_headings(grid: Grid, is_unit: Callable[[str], bool]) -> tuple[range, in
             grid.place(line),
         )
     first = head
-    while head < first + 2 and _is_over_names(top, grid, head, is_unit):
+    while not plain and head < first + 2 and _is_over_names(top, grid, head, is_unit):
         head += 1
     units = _unit_row(top, head + 1, is_unit)
     if units is not None and any(units[max(map(len, top[first : head + 1])) :]):
@@ -54,7 +56,7 @@ def read_headings(grid: Grid, is_unit: Callable[[str], bool]) -> tuple[range, in
     headings = [_split_heading(cell, is_unit) for cell in top[head]]
     for position, cell in enumerate(top[head]):
         unit = units[position] if units and position < len(units) else None
-        if _brackets_qualify(cell, headings[position], unit, headings):
+        if _brackets_qualify(cell, headings[position], unit, headings, plain):
             headings[position] = Heading(" ".join(cell.split()), None)
         own = headings[position].unit
         headings[position] = headings[position]._replace(
@@ -67,14 +69,16 @@ def read_headings(grid: Grid, is_unit: Callable[[str], bool]) -> tuple[range, in
     return range(first, head + 1), head + 1 + (units is not None), headings
 
 
-def _brackets_qualify(cell: str, heading: Heading, unit_below: str | None, all_: list[Heading]) -> bool:
+def _brackets_qualify(
+    cell: str, heading: Heading, unit_below: str | None, all_: list[Heading], plain: bool
+) -> bool:
     """Whether what looks like a unit in round brackets is a part of the name."""
     if not cell.endswith(")") or heading.unit not in _COUNTERPARTS:
         return False
     stem, words = re.escape(column_name(heading.text, 0)), _COUNTERPARTS[heading.unit]
     counterpart = re.compile(f"{stem}_?(?i:{words})|(?i:{words})_{stem}")
     # Beside `t_max [°C]` it may be a time after all, and beside `I_B` a current.
-    others = (h for h in all_ if h.text.endswith(")") or (heading.unit == "min" and not h.unit))
+    others = (h for h in all_ if h.text.endswith(")") or (heading.unit == "min" and not (h.unit or plain)))
     is_one_of_two = any(
         counterpart.fullmatch(column_name(h.text, 0)) and h.unit != heading.unit for h in others
     )

@@ -53,6 +53,8 @@ class TableData:
     notes: tuple[Diagnostic, ...] = ()
     place: Callable[[int, str], Span] | None = None
     """Of a cell, by its line and its text. It holds on to the file, so only a table with doubts has it."""
+    is_plain: bool = True
+    """Whether release 0.1 read the same rows, columns and numbers, or could not read them."""
     title: Mapping[str, str] = field(default_factory=dict)
     """A bundled table's title, by language."""
     source: str = ""

@@ -6,7 +6,7 @@ from itertools import islice
 from operator import itemgetter
 
 from calcdsl.collector import collector_paused
-from calcdsl.diagnostics import Diagnostic, Problem
+from calcdsl.diagnostics import Diagnostic, Problem, either
 from calcdsl.files.cell_range import CellRange, cell_range, within
 from calcdsl.files.column_names import Heading, column_names
 from calcdsl.files.column_numbers import read_numbers
@@ -30,9 +30,13 @@ def read_table(
     worksheet: str | None = None,
     cells: str | None = None,
     decimal_comma: bool = False,
+    plain: bool = False,
     is_unit: Callable[[str], bool],
 ) -> TableData:
-    """The format is told by the content. `decimal_comma` says that the sheet's language writes one."""
+    """The format is told by the content. `decimal_comma` says that the sheet's language writes one.
+
+    With `plain`, as in release 0.1, one row names the columns, and powers, fractions and marks are texts.
+    """
     part = None if cells is None else cell_range(cells)
     with collector_paused():
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -44,7 +48,14 @@ def read_table(
             raise Problem(f"`{name}` is a text file and has no worksheets", hint)
         else:
             grid = csv_grid(data, name)
-        return _table(grid, part, name, decimal_comma, is_unit)
+        table = _table(grid, part, name, decimal_comma, is_unit)
+        if table.is_plain or not plain:
+            return table
+        names = [f"{each.name} [{each.unit}]" if each.unit else each.name for each in table.columns[:20]]
+        hint = f"fit the sheet to what the file is now read as: {either(names, 'and')}"
+        table = _table(grid, part, name, decimal_comma, is_unit, plain)
+        doubt = warning("plain-table", hint, grid.place(table.head_line), file=name)
+        return replace(table, notes=(*table.notes, doubt.diagnostic(name)))
 
 
 def read_bundled(loader: Loader, name: str, *, is_unit: Callable[[str], bool]) -> TableData | None:
@@ -68,7 +79,12 @@ def read_bundled(loader: Loader, name: str, *, is_unit: Callable[[str], bool]) -
 
 
 def _table(
-    whole: Grid, part: CellRange | None, name: str, decimal_comma: bool, is_unit: Callable[[str], bool]
+    whole: Grid,
+    part: CellRange | None,
+    name: str,
+    decimal_comma: bool,
+    is_unit: Callable[[str], bool],
+    plain: bool = False,
 ) -> TableData:
     grid = within(whole, part) if part else whole
     if part and not grid.rows:
@@ -78,7 +94,8 @@ def _table(
     if not grid.rows:
         raise Problem(f"`{name}` is empty", "a table needs a heading and at least one row")
     refuse_oversized(name, 0, max(map(len, grid.rows)), 0)
-    head, first, headings = read_headings(grid, is_unit)
+    head, first, headings = read_headings(grid, is_unit, plain)
+    same_head = (head, first, headings) == read_headings(grid, is_unit, plain=True)
     head_line, rows, lines = grid.lines[head[-1]], grid.rows[first:], grid.lines[first:]
     if not rows:
         raise Problem("the table has a heading but no rows", "add rows below it", grid.place(head_line))
@@ -95,7 +112,7 @@ def _table(
     if not found:
         raise Problem(f"`{name}` is empty", "a table needs a heading and at least one row")
     names, repeated = column_names(found)
-    read = read_numbers([(every[at], found[at].unit) for at in found], grid.separator, decimal_comma)
+    read = read_numbers([(every[at], found[at].unit) for at in found], grid.separator, decimal_comma, plain)
     columns = []
     for (at, heading), result in zip(found.items(), read, strict=True):
         doubts = result.doubts
@@ -117,7 +134,8 @@ def _table(
         hint = 'extend the range; one without a last row, such as `"B3:F"`, grows with the table'
         notes.append(warning("rows-beyond-range", hint, whole.place(line), cells=part.text).diagnostic(name))
     place = replace(grid, rows=[]).place if any(column.doubts or column.looks for column in columns) else None
-    return TableData(name, tuple(columns), head_line, lines, tuple(notes), place)
+    is_plain = same_head and all(each.is_plain for each in read if each.numeric or each.unit)
+    return TableData(name, tuple(columns), head_line, lines, tuple(notes), place, is_plain or bool(part))
 
 
 def _repeated(name: str, position: int, other: str, other_position: int) -> Doubt:

@@ -69,6 +69,10 @@ def release_numbers(release: str) -> list[int]:
     return [int(number) for number in re.findall(r"[0-9]{1,9}", release)]
 
 
+def reads_plain_tables(release: str) -> bool:
+    return release_numbers(release) < [0, 2]
+
+
 def prints_hidden(release: str) -> bool:
     """Whether its reports must print the hidden definitions that they rest on."""
     return release_numbers(release) >= [0, 2]

@@ -372,3 +372,25 @@ def test_ranges_and_odd_columns_are_verified_and_compared(tmp_path):
     assert 't.csv "A1:C2", unit of column I' in compared
     assert calcdsl("build", tmp_path / "old/s.calc", "-o", tmp_path).status == 0
     assert calcdsl("verify", tmp_path / "s.pdf").status == 0
+
+
+GROUPED = "steel,Strength,,d\n,R_e,R_m,\n,MPa,MPa,mm\nA,235,360,10\nB,355,470,12\nC,460,540,16\n"
+
+
+@pytest.mark.parametrize(
+    ("data", "formula", "value"),
+    [
+        (GROUPED, 'lookup(t, "B").Strength', 355),
+        (GROUPED, "t[3].column_3", 360),
+        (GROUPED, 'lookup(t, "B").d*(1 mm) + 1 mm', 13),
+        ("k,t (min),max t\na,5,6\n", "t[1].t -> s", 300),
+        ("N,k\n10^5,1\n10^6,2\n", 'first(t, t.N == "10^6").k', 2),
+    ],
+)
+def test_a_sheet_that_fits_only_the_first_release(data, formula, value):
+    assert got(data, formula) == (value, ["plain-table"])
+
+
+def test_the_first_release_does_not_excuse_an_error():
+    assert "no column `t`" in refusal("k,t (min),t (max)\na,5,6\n", "x = t.t").message
+    assert "cannot add" in refusal(GROUPED, "x = t[1].R_e + 1 mm").message

@@ -26,6 +26,7 @@ def complete(editor):
     )
     editor.save("data/jacks.csv", 'model,F_max [kN],maker\nP5,49.5,A\n"1/2"" jack",10,B\n')
     editor.save("sketch.svg", "")
+    editor.save("f.csv", "above,b,c\n1,2,3\n,size,bore [mm]\n,M8,8\n")
 
     def offered(line, head=HEAD, trigger=None):
         editor.open(head + (line if "‸" in line else f"{line}‸"))
@@ -67,6 +68,8 @@ def complete(editor):
         ('x = lookup(t, "M24").d', "d_2", 'x = lookup(t, "M24").d_2', "F_max"),
         ("x = jacks[1].", "model", "x = jacks[1].model", "d_3"),
         ("f(r) = r.‸\ny = f(row)", "d_3", "f(r) = r.d_3\ny = f(row)", "model"),
+        ('x = table("f.csv", "B3:F20").', "bore", 'x = table("f.csv", "B3:F20").bore', "above"),
+        ('u = table("f.csv", "B3:F20")\nx = u.', "bore", 'u = table("f.csv", "B3:F20")\nx = u.bore', "above"),
         ("x = bolts.", "pitch", "x = bolts.pitch", "F_max"),
         ('x = lookup(t, "M2', "M24x2", 'x = lookup(t, "M24x2', "P5"),
         ('x = lookup(t, "M2‸0") "Thread"', "M24x2", 'x = lookup(t, "M24x2") "Thread"', "P5"),

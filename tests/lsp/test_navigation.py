@@ -20,6 +20,7 @@ solve {
 def files(editor):
     editor.save("lib.calc", "// shared\nG = 80 GPa\nhalf(x) = x/2 + 0*G/G*x\n")
     editor.save("t.csv", "key,F [kN]\na,1\n")
+    editor.save("f.csv", "a,b,c\n1,2,3\n,size,d [mm]\n,M8,8\n")
 
 
 @pytest.mark.parametrize(
@@ -41,6 +42,8 @@ def files(editor):
         ("x = 1 @source(‸book)", ("s.calc", 2, "book")),
         ('use "li‸b.calc" as again', ("lib.calc", 1, "")),
         ('u = table("‸t.csv")', ("t.csv", 1, "")),
+        ('u = table("‸f.csv", "B3:F20")', ("f.csv", 1, "")),
+        ('u = table("f.csv", "B3:F20").‸d', ("f.csv", 3, ",size,d [mm]")),
     ],
 )
 def test_definition(editor, line, place):

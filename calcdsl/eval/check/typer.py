@@ -29,8 +29,9 @@ _MOST_INSTANCE_TERMS = 200_000
 class Session:
     """What the typing of all statements shares."""
 
-    def __init__(self, loader: Loader) -> None:
+    def __init__(self, loader: Loader, plain_tables: bool = False) -> None:
         self.loader = loader
+        self.plain_tables = plain_tables
         self.diagnostics: list[Diagnostic] = []
         self.tables: dict[tuple[str, ...], FileTable] = {}
         self.instance_terms = 0
@@ -183,7 +184,11 @@ class Typer:
         if key not in session.tables:
             try:
                 session.tables[key] = load_table(
-                    session.loader, module.path, module.settings.decimal_comma, *texts
+                    session.loader,
+                    module.path,
+                    module.settings.decimal_comma,
+                    *texts,
+                    plain=session.plain_tables,
                 )
             except Problem as problem:
                 problem.span = problem.span or name

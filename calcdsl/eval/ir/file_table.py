@@ -224,7 +224,9 @@ def _shown_otherwise(column: ColumnData, look: Look, row: int) -> Problem:
     return warning("number-format", hint, shown=shown, stored=stored)
 
 
-def load_table(loader: Loader, sheet: str, decimal_comma: bool, name: str, *part: str | None) -> FileTable:
+def load_table(
+    loader: Loader, sheet: str, decimal_comma: bool, name: str, *part: str | None, plain: bool = False
+) -> FileTable:
     """`part` is a worksheet, a range of cells, or both. No worksheet has a colon in its name."""
     from calcdsl.files.table_reader import read_bundled, read_table
 
@@ -243,5 +245,5 @@ def load_table(loader: Loader, sheet: str, decimal_comma: bool, name: str, *part
         )
     path = loader.resolve(sheet, name)
     options: dict[str, Any] = {"worksheet": worksheet, "cells": cells, "decimal_comma": decimal_comma}
-    data = read_table(loader.read(path), loader.display(path), is_unit=is_unit, **options)
+    data = read_table(loader.read(path), loader.display(path), plain=plain, is_unit=is_unit, **options)
     return FileTable(data, name, part=texts)

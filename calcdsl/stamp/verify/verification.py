@@ -12,7 +12,7 @@ from calcdsl.eval.ir.program import buried, prefixes
 from calcdsl.eval.outcome import Outcome, run
 from calcdsl.fingerprint import fingerprint
 from calcdsl.stamp import results
-from calcdsl.stamp.format import MANIFEST_NAME, prints_hidden, release_numbers
+from calcdsl.stamp.format import MANIFEST_NAME, prints_hidden, reads_plain_tables, release_numbers
 from calcdsl.stamp.manifest import Attached, Manifest
 from calcdsl.stamp.pdf_file import PdfFile, reading
 from calcdsl.stamp.sign.sign_off import SignOff, sign_off_of
@@ -114,8 +114,9 @@ def _altered_attachments(pdf: PdfFile) -> Iterator[str]:
 def _recompute(verification: Verification) -> Outcome | None:
     manifest, sources, faults = verification.manifest, verification.sources, verification.source_faults
     try:
+        program = compile_sheet(sources.loader(), manifest.sheet, reads_plain_tables(manifest.release))
         # Not strict, or a warning that is new in this release would refuse an old report.
-        outcome = run(compile_sheet(sources.loader(), manifest.sheet), manifest.overrides, strict=False)
+        outcome = run(program, manifest.overrides, strict=False)
     except Problem as problem:
         faults.append(f"the attached sources cannot be read: {problem.message}")
         return None

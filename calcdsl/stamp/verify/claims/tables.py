@@ -59,7 +59,12 @@ def _of_table(
     table = table.as_table() if quantity.type.kind == "row" else table
     for name in [each.name for each in names] or types:
         typed, heads = table.typed_cells(name), [symbol(name)]
-        heads += [] if typed is None else [words(table.file.columns[name].heading)]
+        if typed is not None:
+            heading = table.file.columns[name].heading
+            heads.append(words(heading))
+            # Release 0.1 took the brackets of `t (min)` beside `t (max)` for a unit.
+            if not types[name].number.unit and (old := re.fullmatch(r"(.+?) ?\((min|in|A|L)\)", heading)):
+                heads.append(chain(either(symbol(old[1]), words(old[1])), words(f"[{old[2]}]")))
         heads += [_head(sheet, sheet.main.quantities[name])] if name in sheet.main.quantities else []
         own = digits or (None if typed is None else 0)
         yield _Column(either(*heads), table.column(name)[:, 0], types[name], own, typed)
