@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import assert_never
 
 from calcdsl.diagnostics import Problem, Source, Span, errors_in
+from calcdsl.eval.builtins.lists import INDEX
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
 from calcdsl.eval.check.descriptions import of_descriptions
@@ -21,14 +22,17 @@ from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.check.unused import unused_inputs
 from calcdsl.eval.check.words import WordChecker
 from calcdsl.eval.ir import statements as s
+from calcdsl.eval.ir.file_table import FileTable
 from calcdsl.eval.ir.options import read_options
 from calcdsl.eval.ir.program import Program, Step, ancestors
 from calcdsl.eval.ir.statements import Module, Statement, nested
+from calcdsl.eval.ir.terms import terms_reached
 from calcdsl.eval.settings import Settings, read_settings
 from calcdsl.files.loader import Loader
 from calcdsl.limits import MAX_NESTING, MAX_SHEETS
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.parser import parse_sheet
+from calcdsl.warning_codes import warning
 
 _FRAMES_FOR_A_LEVEL = 40
 
@@ -46,11 +50,6 @@ def compile_sheet(loader: Loader, path: str, plain_tables: bool = False) -> Prog
     except Problem as problem:
         compiler.session.diagnostics.append(problem.diagnostic(loader.display(path)))
         main = Module(path, n.SheetTree(Source(loader.display(path), ""), (), (), ()), Settings())
-    errors = errors_in(compiler.session.diagnostics)
-    if errors and not (plain_tables or all(t.data.is_plain for t in compiler.session.tables.values())):
-        former = compile_sheet(loader, path, plain_tables=True)
-        if not errors_in(former.diagnostics):
-            return former
     modules = list(compiler.modules.values()) or [main]
     criteria = [criterion for module in modules for criterion in module.checked(s.Criterion)]
     requires = sorted((c for c in criteria if c.keyword == "require"), key=compiler.depth_of)
@@ -63,7 +62,25 @@ def compile_sheet(loader: Loader, path: str, plain_tables: bool = False) -> Prog
     program = Program(loader, main, modules, steps, shown, displayed, compiler.session.diagnostics)
     compiler.session.warn(paired_arguments(compiler.session.calls_with_lists))
     program.diagnostics.extend(list(unused_inputs(program)))
+    tables = [table for table in compiler.session.tables.values() if not table.data.is_plain]
+    if tables and not plain_tables:
+        errors, shifted = errors_in(program.diagnostics), list(_shifted_rows(program, tables))
+        if (errors or shifted) and not errors_in((former := compile_sheet(loader, path, True)).diagnostics):
+            if errors:
+                return former
+            compiler.session.warn(shifted)
     return program
+
+
+def _shifted_rows(program: Program, tables: list[FileTable]) -> Iterator[Problem]:
+    """Release 0.1 counted the rows of symbols and units under titles as data, so row 1 was of no use."""
+    titled = [set(table.type.columns) for table in tables if table.data.has_titles]
+    for _, term in terms_reached(step.term for step in (*program.steps, *program.shown)):
+        if not term.calls(INDEX) or term.args[1].type.number.constant == 1:
+            continue
+        if any(columns.issubset(part.type.columns) for part in term.args[0].walk() for columns in titled):
+            hint = 'check the position; then give the table its range of cells, such as `"A:F"`'
+            yield warning("shifted-rows", hint, term.span)
 
 
 class _Compiler:

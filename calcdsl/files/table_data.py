@@ -55,6 +55,7 @@ class TableData:
     """Of a cell, by its line and its text. It holds on to the file, so only a table with doubts has it."""
     is_plain: bool = True
     """Whether release 0.1 read the same rows, columns and numbers, or could not read them."""
+    has_titles: bool = False
     title: Mapping[str, str] = field(default_factory=dict)
     """A bundled table's title, by language."""
     source: str = ""

@@ -135,7 +135,9 @@ def _table(
         notes.append(warning("rows-beyond-range", hint, whole.place(line), cells=part.text).diagnostic(name))
     place = replace(grid, rows=[]).place if any(column.doubts or column.looks for column in columns) else None
     is_plain = same_head and all(each.is_plain for each in read if each.numeric or each.unit)
-    return TableData(name, tuple(columns), head_line, lines, tuple(notes), place, is_plain or bool(part))
+    return TableData(
+        name, tuple(columns), head_line, lines, tuple(notes), place, is_plain or bool(part), len(head) > 1
+    )
 
 
 def _repeated(name: str, position: int, other: str, other_position: int) -> Doubt:

@@ -391,6 +391,21 @@ def test_a_sheet_that_fits_only_the_first_release(data, formula, value):
     assert got(data, formula) == (value, ["plain-table"])
 
 
+@pytest.mark.parametrize(
+    ("formula", "read", "wanted"),
+    [
+        ("t[2].d", 'table("t.dat")', (12, ["shifted-rows"])),
+        ("t.d[2]", 'table("t.dat")', (12, ["shifted-rows"])),
+        ("t[2].d", 'table("t.dat", "A:D")', (12, [])),
+        ("t[2].R_e", 'table("t.dat")', (355, [])),
+        ("t[1].d", 'table("t.dat")', (10, [])),
+        ('lookup(t, "B").d*l[2]\nl = [2, 1]', 'table("t.dat")', (12, [])),
+    ],
+)
+def test_a_position_that_the_first_release_counted_otherwise(formula, read, wanted):
+    assert got(GROUPED, formula, read=read) == wanted
+
+
 def test_the_first_release_does_not_excuse_an_error():
     assert "no column `t`" in refusal("k,t (min),t (max)\na,5,6\n", "x = t.t").message
     assert "cannot add" in refusal(GROUPED, "x = t[1].R_e + 1 mm").message

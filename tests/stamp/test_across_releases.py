@@ -130,6 +130,10 @@ def test_an_honest_report_verifies_under_a_new_look(name, later_release):
     assert verify(released(name)).faults == []
 
 
+def test_a_report_verifies_whose_tables_are_now_read_otherwise():
+    assert verify(released("office")).faults == []
+
+
 def test_the_signed_fixture_verifies_under_a_new_look(fixture_folder, later_release):
     ran = calcdsl("verify", fixture_folder / "signed.pdf", "--trust", fixture_folder / "authority.pem")
     assert ran.status == 0, ran.out
