@@ -77,6 +77,11 @@ def looks_like_per_cent(quantity: Quantity, given: Type, value: Value) -> Proble
         number, per_cent = f"{largest:g}", f"{100 * largest:g}"
         hint = "add the `%` if per cent are meant"
         return warning("plain-for-per-cent", hint, name=quantity.name, number=number, per_cent=per_cent)
+    share = quantity.type.number.constant or 0
+    is_share = 0.2 <= share < 1 and not (quantity.unit.parts or given.number.unit)
+    if is_share and np.all((value > 50 * float(share)) & (value <= 100)):
+        hint = f"give it the `%`, or a share such as {float(share):g}"
+        return warning("per-cent-as-number", hint, value=f"`{quantity.name} = {np.max(value):g}`")
     return None
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.limits import MAX_NESTING
+from calcdsl.syntax import handwriting
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
 
@@ -20,7 +21,7 @@ _COMMENT = re.compile(r"//.*")
 def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> list[Problem]:
     """Gives warnings of what is merely doubtful."""
     pending = [(root, 0)]
-    doubts: list[Problem] = []
+    doubts = list(handwriting.of_whole(root))
     while pending:
         node, depth = pending.pop()
         if depth > MAX_NESTING:
@@ -31,8 +32,14 @@ def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> list[Problem]:
             )
         if isinstance(node, n.Number):
             _number(node, decimal_comma)
+            if decimal_comma:
+                doubts += handwriting.of_czech_number(node)
         elif isinstance(node, n.Binary):
             _binary(node)
+            if node.operator == "/":
+                doubts += handwriting.of_quotient(node)
+        elif isinstance(node, n.Group):
+            doubts += handwriting.of_whole(node.inner)
         elif isinstance(node, n.Items):
             _separated(node.items, node.span)
             refuse_lone_comma(node.items)

@@ -158,12 +158,20 @@ def is_unit(text: str) -> bool:
     return True
 
 
-_MISTAKEN = {"C": "°C", "F": "°F", "sec": "s", "d": "day", "days": "day", "ton": "t", "lbs": "lbf lb"}
+_MISTAKEN = {"C": "°C", "F": "°F", "sec": "s", "d": "day", "days": "day", "lbs": "lbf lb"}
 # By its letters alone, `mPa` would be as near.
 _MISTAKEN |= dict.fromkeys(("Mpa", "MPA", "mpa"), "MPa")
 
 
+_NOT_BY_SPELLING = {
+    "ton": "write `t` for 1000 kg; a US ton is `2000 lb`",
+    "Nl": "a normal litre is `l`, at the state that the sheet names",
+}
+
+
 def _unknown(symbol: str, text: str) -> Problem:
+    if symbol in _NOT_BY_SPELLING:
+        return Problem(f"unknown unit `{symbol}`", _NOT_BY_SPELLING[symbol])
     close = _MISTAKEN[symbol].split() if symbol in _MISTAKEN else nearest(symbol, symbols())
     hint = suggestion(close, "the manual's page on units lists them all")
     whole = re.compile(rf"(?<![^\W\d]){re.escape(symbol)}(?![^\W\d⁰¹²³⁴-⁹])")

@@ -99,6 +99,7 @@ _POSITIVE = "{name} needs a positive value, but {x}"
 _RANGE = "{name} needs a value from -1 to 1, but {x}"
 _POLE = "{name} of a right angle is infinite: {x}"
 _ORIGIN = "{name} of two zeros has no direction"
+_A_STEP = "it is no number of decimals: write `round(x, 1)` for whole numbers, or `ceil(d, 0.5 mm)`"
 _AN_ANGLE = "of an angle, such as 30° or 0.5 rad."
 
 elementary("abs(x)", "Magnitude.", np.abs, _magnitude, form="fence", sign="||")
@@ -142,7 +143,11 @@ def _rounded_type(call: Call) -> Type:
     type_ = finished(value)._replace(constant=None)
     unit = display_unit(type_)
     if step:
-        factor(step[0])
+        if factor(step[0]).bare and type_.dimension != PLAIN and not step[0].type.number.zero:
+            hint = f"for two decimals write `0.01 {unit.text}`"
+            raise Problem(
+                f"`{name}` takes a step with its unit, not a number of decimals", hint, step[0].span
+            )
         checked_call(ADD, call.args, call.span)
     elif unit.parts or algebra.has_angle(type_):
         hint = f"write `{name}({value.span.text}, {unit.one if unit.parts else '1 rad'})`"
@@ -152,7 +157,7 @@ def _rounded_type(call: Call) -> Type:
 
 def _round_by(whole: Callable[[Value], Value], ev: Evaluator, term: Call) -> Value:
     value, step = (*ev.operands(term), np.float64(1))[:2]
-    ev.refuse(step <= 0, term, lambda _: Problem("the step must be positive", "as in `ceil(d, 0.5 mm)`"))
+    ev.refuse(step <= 0, term, lambda _: Problem("the step must be positive", _A_STEP))
     zero = float(display_unit(term.args[0].type).zero)
     steps = (value - zero) / step
     halves = np.round(steps * 2) / 2

@@ -1,11 +1,14 @@
 """Warnings: plain numbers that convert units by hand, as the formulas of handbooks do."""
 
+import math
 import re
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.operands import is_share
-from calcdsl.eval.check.calculator import SUSPECTS, Factor, Reading, conversions
+from calcdsl.eval.check.calculator import SUSPECTS, UNFOLD_IT, Factor, Reading, conversions
+from calcdsl.eval.check.folded import folded, is_suspect
 from calcdsl.eval.check.literals import unit_of
+from calcdsl.eval.check.unit_left_out import is_described_in_per_cent, per_cent_as_number
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.statements import Quantity, function_in, quantity_in
 from calcdsl.eval.ir.terms import Term, written_name, written_out
@@ -67,6 +70,7 @@ class ByHand:
 
     def __init__(self) -> None:
         self._named: dict[t.Declared, Reading] = {}
+        self._per_cents: set[t.Declared] = set()
         self._functions: dict[t.Instance, bool] = {}
         self._found: list[Problem] = []
         self._work_left = 0
@@ -74,7 +78,9 @@ class ByHand:
     def of_formula(self, term: Term, unit: Unit | None, quantity: Quantity | None) -> list[Problem]:
         """For a whole formula, which is shown in `unit` and defines `quantity`."""
         self._found, self._work_left = [], _MOST_WORK
-        if self._is_suspicious(term):
+        if quantity and is_described_in_per_cent(quantity, term):
+            self._per_cents.add(quantity)
+        elif self._is_suspicious(term):
             name, reading = quantity.name if quantity else "", self._read(term)
             unit = unit or _unit_in_name(name, term)
             if not _is_explained(reading, name, unit is not None):
@@ -92,10 +98,10 @@ class ByHand:
     def _is_suspicious(self, formula: Term) -> bool:
         for term in formula.walk():
             if isinstance(term, t.Reference):
-                if term.target in self._named:
+                if term.target in self._named or term.target in self._per_cents:
                     return True
             elif isinstance(term, t.Literal):
-                if term.digits and not term.unit.parts and float(term.value) in SUSPECTS:
+                if term.digits and not term.unit.parts and is_suspect(float(term.value)):
                     return True
             elif isinstance(term, t.Instance):
                 if term not in self._functions:
@@ -105,7 +111,13 @@ class ByHand:
         return False
 
     def _judge(self, reading: Reading, term: Term, unit: Unit | None) -> None:
-        for factor, hint in conversions(reading, term, unit) if reading.factors and reading.values else ():
+        if not reading.values:
+            return
+        if reading.measured and not any(each.size in (100, 0.01) for each in reading.factors):
+            shares = (value for value, _ in reading.values if quantity_in(value) in self._per_cents)
+            self._found += map(per_cent_as_number, shares)
+        found = list(conversions(reading, term, unit)) if reading.factors else []
+        for factor, hint in found or [(number, UNFOLD_IT) for number in folded(reading, term, unit)]:
             related = [] if factor.is_typed_here else [(term.span, "it takes effect here")]
             self._found.append(
                 warning("conversion-by-hand", hint, factor.span, related=related, number=factor.span.text)
@@ -115,7 +127,7 @@ class ByHand:
         """Each is in the unit of the other. Gives the reading that they share, if they do."""
         one, other = readings = [self._read(side) for side in sides]
         for side, reading, beside, its in zip(sides, readings, sides[::-1], readings[::-1], strict=True):
-            if not reading.factors:
+            if not (reading.factors or reading.numbers):
                 continue
             # A length over 1000 is a limit or an imperfection, unless beside a typed or an added length.
             source = quantity_in(beside)
@@ -141,7 +153,8 @@ class ByHand:
                 known if known.values else Reading(tuple(f._replace(span=term.span) for f in known.factors))
             )
         if (size := _plain_size(term)) is not None or term.form == "constant":
-            return Reading((Factor(term.span, size),) if size and size in SUSPECTS else ())
+            number = (Factor(term.span, math.pi if size is None else abs(size)),) if size != 0 else ()
+            return Reading(number if size in SUSPECTS else (), (), number)
         if term.form in ("times", "over"):
             one, other = map(self._read, args)
             is_one_number = term.form == "times" and args[1].form == "power" and _plain_size(args[0])

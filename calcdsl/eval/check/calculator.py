@@ -14,7 +14,7 @@ from calcdsl.diagnostics import Span
 from calcdsl.eval.builtins.operands import GRAVITY, SHARES, is_share
 from calcdsl.eval.ir.statements import quantity_in
 from calcdsl.eval.ir.terms import Literal, Term, written_name
-from calcdsl.eval.ir.types import display_unit
+from calcdsl.eval.ir.types import Number, display_unit
 from calcdsl.eval.turning.algebra import DEGREES_IN_A_RADIAN, is_refused_as_angle
 from calcdsl.eval.turning.lints import HANDBOOK_TORQUES
 from calcdsl.units.dimension import FORCE, LENGTH, MASS, PLAIN, STRESS, TIME, TORQUE, Dimension
@@ -27,15 +27,12 @@ _ANGLES = DEGREES_IN_A_RADIAN | {180, 360}
 _IMPERIAL = frozenset((25.4, 0.0254, 304.8, 0.3048, 4.448, 6.895, 745.7, 735.5, 1714, 1728, 33000))
 _ALSO_ORDINARY = frozenset((10, 12, 100, 0.01, 144, 600, 550))
 _RARELY_COUNTS = _THOUSANDS | {1e4, 1e-4, 1e5, 1e8, 1e-8, 60, 3600, 3.6}
-# The 2000 of `F*d/2000` holds a 1000.
-_HELD = {k * power: power for k in (2, 4, 6, 8, 12, 16, 32) for power in (1e3, 1e6)}
-SUSPECTS = (
-    _RARELY_COUNTS | _GRAVITIES | _ANGLES | _IMPERIAL | HANDBOOK_TORQUES | _ALSO_ORDINARY | _HELD.keys()
-)
+SUSPECTS = _RARELY_COUNTS | _GRAVITIES | _ANGLES | _IMPERIAL | HANDBOOK_TORQUES | _ALSO_ORDINARY
 _USUAL_UNITS = (
     "mm mm^2 cm^2 mm^3 cm^3 l mm^4 cm^4 t min h kN kPa MPa kNm Nmm kWh kW kN/m km/h m/min l/s l/min m^3/h"
 )
 _MOST_FACTORS, _MOST_VALUES, _HIGHEST_POWER = 6, 40, 12
+UNFOLD_IT = "keep of it only what the formula has in any units, such as 2 or `pi/4`, and convert with `->`"
 _DROP_IT = (
     "drop it, and choose the unit of the result with `->`; if it is a ratio or a count, name it as one, "
     "as in `e_0 = L/1000` or `n = 1000`"
@@ -64,25 +61,28 @@ class Reading(NamedTuple):
     factors: tuple[Factor, ...] = ()
     values: tuple[tuple[Term, float], ...] = ()
     """All that is no typed plain number, with its exponent."""
+    numbers: tuple[Factor, ...] = ()
+    """Every plain number that is typed in it, and π."""
 
     def times(self, other: "Reading", form: str | None) -> "Reading":
         other = other.to_the(-1) if form == "over" else other
         factors, values = self.factors + other.factors, self.values + other.values
         fits = len(factors) <= _MOST_FACTORS and len(values) < _MOST_VALUES
-        return Reading(factors if fits else (), values[:_MOST_VALUES])
+        return Reading(factors if fits else (), values[:_MOST_VALUES], (self.numbers + other.numbers) * fits)
 
     def to_the(self, power: float) -> "Reading":
         factors = (factor._replace(power=factor.power * power) for factor in self.factors)
         return Reading(
             tuple(factor for factor in factors if abs(factor.power) <= _HIGHEST_POWER),
             tuple((value, own * power) for value, own in self.values),
+            tuple(number._replace(power=own) for number in self.numbers if (own := number.power * power)),
         )
 
     def passed_on(self) -> "Reading":
         """Under a name. A plain `x*pi/180` or `p/100` is a right conversion, and done with."""
         is_done = self.values and not self.measured and self.worth < 1
         kept = (f._replace(is_typed_here=False) for f in self.factors if f.size not in (10, 12))
-        return self._replace(factors=() if is_done else tuple(kept))
+        return self._replace(factors=() if is_done else tuple(kept), numbers=())
 
     @property
     def measured(self) -> list[tuple[Term, float]]:
@@ -108,8 +108,7 @@ def _exact(factors: Sequence[Factor], log_scale: float, unit: Unit) -> Sequence[
     needed = log_scale - _log_factor(unit)
     for count in range(1, len(factors) + 1) if abs(needed) > 1e-3 else ():
         for chosen in combinations(factors, count):
-            held = [factor._replace(size=_HELD.get(factor.size, factor.size)) for factor in chosen]
-            if any(abs(sum(factor.log for factor in way) - needed) < 1e-3 for way in (chosen, held)):
+            if abs(sum(factor.log for factor in chosen) - needed) < 1e-3:
                 return chosen
     return ()
 
@@ -119,6 +118,30 @@ def _usual_units(dimension: Dimension, is_energy: bool) -> list[Unit]:
     """What a result with no `->` may have been meant in. `ONE` stands for coherent SI."""
     units = (parse_unit(text) for text in _USUAL_UNITS.split() if not (is_energy and "Nm" in text))
     return [ONE, *(unit for unit in units if unit.dimension == dimension)]
+
+
+def needs(reading: Reading, term: Term, unit: Unit | None, may_guess: bool) -> list[float]:
+    """The logarithm of what takes the bare values to the result, for each unit that this may be in."""
+    dimension = term.type.number.dimension
+    units = [unit] if unit else _usual_units(dimension, False) if may_guess or dimension == PLAIN else []
+    return [_log_scale(reading) - _log_factor(each) for each in units]
+
+
+def _log_scale(reading: Reading) -> float:
+    return sum(_log_factor(_as_read(value.type.number)) * power for value, power in reading.values)
+
+
+def _as_read(type_: Number) -> Unit:
+    """A difference of °F is shown in K, but a calculator has it in °F."""
+    is_fahrenheit = type_.temperature == "difference" and type_.blocks & {"°F", "degF"}
+    return parse_unit("Δ°F") if is_fahrenheit else display_unit(type_)
+
+
+def is_beam_moment(reading: Reading, term: Term) -> bool:
+    """As `w*L^2/12`, whose one divisor belongs to the beam whatever the units."""
+    divisors = [number.worth for number in reading.numbers if number.worth < 0.6]
+    has_span = any(value.type.number.dimension == LENGTH and power == 2 for value, power in reading.values)
+    return term.type.number.dimension == TORQUE and has_span and len(divisors) == 1 and divisors[0] > 0.01
 
 
 def _is_ordinary(factor: Factor, reading: Reading, dimension: Dimension, unit: Unit | None) -> bool:
@@ -160,12 +183,14 @@ def _has_a_use(factor: Factor, reading: Reading, dimension: Dimension) -> bool:
 def _between_units(reading: Reading, term: Term, unit: Unit | None) -> Sequence[Factor]:
     dimension = term.type.number.dimension
     factors = [factor for factor in reading.factors if not _is_ordinary(factor, reading, dimension, unit)]
+    if is_beam_moment(reading, term):
+        factors = [factor for factor in factors if factor.size not in (10, 12) or factor.worth > 1]
     measured = reading.measured if factors else []
     if all(isinstance(value, Literal) and value.digits == "1" for value, _ in measured):
         return ()
     shown = unit or display_unit(term.type)
     is_energy = dimension == TORQUE and ("J" in shown.text or "W" in shown.text)
-    log_scale = sum(_log_factor(display_unit(value.type)) * power for value, power in reading.values)
+    log_scale = _log_scale(reading)
     for each in [unit] if unit else _usual_units(dimension, is_energy):
         if found := _exact(factors, log_scale, each):
             return found
@@ -218,7 +243,8 @@ def conversions(reading: Reading, term: Term, unit: Unit | None) -> Iterator[tup
         )
         if size in (180, 360) and is_refused_as_angle(term.type.number):
             continue
-        if size in _ANGLES and _converts_angle(factor, reading, term, unit):
+        is_rough_radian = factor.worth == 60 and _in_degrees(unit) and not term.type.number.turning.angle
+        if (size in _ANGLES or is_rough_radian) and _converts_angle(factor, reading, term, unit):
             yield factor, "drop it: `-> deg` shows an angle in degrees; a whole turn is `360°`"
         elif size not in (10, 12) and _converts_share(factor, reading, unit):
             yield factor, "drop it: `85 %` is the number 0.85, and `-> %` shows a ratio in per cent"

@@ -1,5 +1,7 @@
 """A formula after its arrow: `term -> unit`."""
 
+import re
+
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
 from calcdsl.eval.builtins.declare import checked_call
@@ -13,13 +15,25 @@ from calcdsl.units.dimension import TEMPERATURE
 from calcdsl.units.registry import parse_unit
 from calcdsl.units.unit import Unit
 
+_RAISED_TORQUE = re.compile(r"(\w*N)([cm]?m)(\^?[23]|[²³])(?![\d.])")
+
+
+def hint_for_raised_torque(unit: str) -> str:
+    """`kNm2` is (kN·m)². Empty for any other unit."""
+    if "N" not in unit or not (match := _RAISED_TORQUE.search(unit)):
+        return ""
+    if match[0] in ("Nm3", "Nm^3", "Nm³"):
+        return "a normal cubic metre is `m^3`, at the state that the sheet names"
+    return f"write `{match[1]}*{match[2]}{match[3]}` to raise the length alone"
+
 
 def converted(term: Term, unit: Unit, span: Span) -> Term:
     type_, wanted = need(term, "number").type.number, type_of_unit(unit)
     if type_.dimension != unit.dimension and not (type_.zero and unit.dimension != TEMPERATURE):
         raise Problem(
             f"the value is {describe(type_)}, but `{span.text}` measures {describe(wanted)}",
-            weight_for_mass(type_, wanted)
+            hint_for_raised_torque(unit.text)
+            or weight_for_mass(type_, wanted)
             or "look for a missing factor or unit, in the formula and in the definitions that lead to it",
             span,
             related=[(term.span, describe(term.type)), *origins(term)],

@@ -8,6 +8,8 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.elementary import ROUND
 from calcdsl.eval.builtins.lists import MAX, MIN
 from calcdsl.eval.builtins.operands import plain_beside_share
+from calcdsl.eval.check.conversion import hint_for_raised_torque
+from calcdsl.eval.check.unit_left_out import of_exponent
 from calcdsl.eval.ir.statements import Function
 from calcdsl.eval.ir.terms import Call, Literal, Term, quote
 from calcdsl.eval.turning import lints as turning
@@ -29,6 +31,8 @@ def of_unit(unit: n.UnitText | None) -> Iterator[Problem]:
         yield warning("millipascal", hint, unit.span, fixes=["MPa"])
     elif unit and _POUND_AS_FORCE.fullmatch(unit.text):
         yield warning("pound-mass", "the pound of force is `lbf`", unit.span)
+    elif unit and (hint := hint_for_raised_torque(unit.text)):
+        yield warning("raised-torque-unit", hint, unit.span, unit=unit.text)
 
 
 def _of_pair(one: Term, other: Term, most: float, sign: str = "") -> Iterator[Problem]:
@@ -68,6 +72,8 @@ def of_call(call: Call) -> Iterator[Problem]:
         # `2 - eta` is a formula, and `1.5 + 10 %` a slip.
         is_typed = any(isinstance(arg, Literal) and arg.unit.parts for arg in call.args)
         yield from _of_pair(call.args[0], call.args[1], 1 if is_typed else 4, call.builtin.name)
+    elif call.builtin.name == "exp":
+        yield from of_exponent(call.args[0])
     elif call.calls(MIN, MAX):
         for one, other in pairwise(call.args):
             yield from _of_pair(one, other, 4)

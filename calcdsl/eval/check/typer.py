@@ -9,7 +9,7 @@ from typing import assert_never
 from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest, suggestion
 from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.operands import common, need
-from calcdsl.eval.check import lints
+from calcdsl.eval.check import lints, unit_left_out
 from calcdsl.eval.check.by_hand import ByHand
 from calcdsl.eval.check.conversion import converted
 from calcdsl.eval.check.literals import checked_number, unit_of
@@ -73,6 +73,7 @@ class Typer:
         if target:
             result = converted(term, unit := unit_of(target), target.span)
             self.session.warn([*lints.of_unit(target), *turning.of_shown(term, result.type.number)])
+            self.session.warn(unit_left_out.of_shown(term, result.type.number))
         self.session.warn(self.session.by_hand.of_formula(term, unit, defined))
         return result
 
@@ -126,6 +127,7 @@ class Typer:
         operands = common("compare", terms)[0]
         for pair in pairwise(terms):
             self.session.warn([*lints.of_compared(*pair), *self.session.by_hand.of_comparison(*pair)])
+        self.session.warn(unit_left_out.of_comparison(written.relations, terms))
         choices = next((term.type.choices for term in terms if term.type.choices), ())
         for term in terms:
             if choices and isinstance(term, t.Literal) and term.value not in choices:

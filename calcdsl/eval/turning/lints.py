@@ -1,5 +1,6 @@
 """Warnings: formulas with a turning speed that more often than not are off by 2π or by 60."""
 
+import re
 from collections.abc import Iterator
 
 from calcdsl.diagnostics import Problem
@@ -23,11 +24,12 @@ from calcdsl.warning_codes import warning
 # What handbooks' formulas for bare numbers put beside a turning speed: 30/π, 60, 9550 and their like.
 HANDBOOK_TORQUES = frozenset((9549, 9549.3, 9550, 9.549e6, 9.55e6, 5252, 63025))
 _SPEED_CONVERSIONS = HANDBOOK_TORQUES.union(
-    (0.1047, 0.105, 9.549, 9.55, 30, 60, 946, 1000, 3600, 16666, 16667, 19100, 60000)
+    (0.1047, 0.105, 9.549, 9.55, 30, 38.2, 60, 946, 1000, 3600, 16666, 16667, 19100, 60000)
 )
 _OF_FLUIDS = {STRESS, Dimension(length=-3, mass=1)}
 _OF_A_SPIN = (POWER, TORQUE, FORCE, ACCELERATION, Dimension(mass=1, time=-2))
 _SQUARED_RATE = RATE.to_the(2)
+_HALF_TIMES_PI = re.compile(r"/ *2 *[*·⋅×] *(pi\b|π)")
 _PRODUCTS = ("times", "over")
 
 
@@ -50,7 +52,7 @@ def _only_counts(term: Term) -> bool:
     if term.form not in _PRODUCTS or term.type.number.turning.angle:
         return False
     return _counts(term) or (
-        term.type.number.dimension in _OF_A_SPIN and any(map(_counts_by_name, _factors(term)))
+        term.type.number.dimension in _OF_A_SPIN and any(map(_counts_by_name, factors_of(term)))
     )
 
 
@@ -58,21 +60,24 @@ def _counts_by_name(term: Term) -> bool:
     return term.type.number.dimension.time == -2 and _counts(term)
 
 
-def _factors(product: Term) -> Iterator[Term]:
+def factors_of(product: Term) -> Iterator[Term]:
     for arg in product.args:
-        yield from _factors(arg) if arg.form in _PRODUCTS else (arg,)
+        yield from factors_of(arg) if arg.form in _PRODUCTS else (arg,)
 
 
 def of_product(product: Term) -> Iterator[Problem]:
     type_ = product.type.number
     if not _is_of_turning(type_):
         return
+    if type_.dimension == RATE and (match := _HALF_TIMES_PI.search(product.span.text)):
+        span = product.span.part(*match.span())
+        yield warning("pi-outside-divisor", "write `/(2*pi)`", span, fixes=["/(2*pi)"], text=span.text)
     # `1000/f` is the time of 1000 cycles, and `1000/t` their rate.
     counts_cycles = type_.dimension in (TIME, PLAIN) or (
         product.args[1].type.number.dimension == TIME and product.args[0].type.number.bare
     )
     suspects = _SPEED_CONVERSIONS - {1000} if counts_cycles else _SPEED_CONVERSIONS
-    for factor in _factors(product):
+    for factor in factors_of(product):
         if isinstance(factor, Literal) and not factor.unit.parts and factor.value in suspects:
             right = "`M = P/(2*pi*n)`, `v = pi*D*n`" if type_.turning.counts else "`M = P/n`, `n -> rad/s`"
             hint = f"drop it, as in {right} or `sqrt(g/y) -> rpm`; if it is a ratio, give it a name"
@@ -81,7 +86,7 @@ def of_product(product: Term) -> Iterator[Problem]:
 
 def _without_two_pi(term: Term) -> Iterator[Problem]:
     """Looks at each whole product inside `term`."""
-    parts = list(_factors(term)) if term.form in _PRODUCTS else term.args
+    parts = list(factors_of(term)) if term.form in _PRODUCTS else term.args
     for part in parts:
         yield from _without_two_pi(part)
     type_, dimensions = term.type.number, {part.type.number.dimension for part in parts}

@@ -62,6 +62,17 @@ def _drives(type_: Number, shown_in: Unit | None) -> bool:
     return facts.lead and not (facts.counts or is_work) and (type_.dimension, facts.angle) in fitting
 
 
+def _handbook_hint(term: Term) -> str:
+    """Counting the revolutions would keep the 20 of `V*p/(20*pi)` or the 30 of `pi*n/30`."""
+    for part in term.walk() if abs(term.type.number.turning.pi) == 1 else ():
+        if isinstance(part, Literal) and not part.unit.parts and part.value in (20, 30, 60, 1000, 60000):
+            return (
+                f"units convert themselves, so drop the `{part.span.text}` with the `pi`: "
+                "`omega = n -> rad/s`, `v = omega*D/2`, `T = V*p -> Nm`"
+            )
+    return ""
+
+
 def _refuse_lead(term: Term, shown_in: Unit | None) -> None:
     type_ = term.type.number
     facts = type_.turning
@@ -103,6 +114,10 @@ def refuse_hidden_factor(term: Term, shown_in: Unit | None = None) -> None:
         still_turning = type_.dimension.only_time and type_.dimension.time <= 0 and facts.angle == 1
         as_typed = any(unit and unit.turns for unit in (type_.unit, shown_in))
         is_clear = still_turning or as_typed or (facts.shaft and type_.dimension in (POWER, TORQUE))
+        if hint := _handbook_hint(term):
+            raise Problem(
+                "rpm and rev already hold the 2π that this formula puts in by hand", hint, term.span
+            )
         if facts.lead and (facts.pi or not is_clear):
             _refuse_lead(term, shown_in)
         elif facts.pi:

@@ -1,0 +1,80 @@
+"""Warnings: what paper writes for a range, a fraction or a thousand, and a sheet reads otherwise."""
+
+import re
+from collections.abc import Iterator
+
+from calcdsl.diagnostics import Problem
+from calcdsl.syntax import nodes as n
+from calcdsl.warning_codes import warning
+
+_GROUPED = re.compile(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d_]|[eE][-+]?\d)")
+_ONE_VALUE = "choose one value, or give the middle and a tolerance, as in `2 ± 0.5`"
+
+
+def _sign(node: n.Binary) -> str:
+    """As typed, with its spaces."""
+    return node.span.source.text[node.left.span.end : node.right.span.start]
+
+
+def _unit(number: n.Number) -> str:
+    return number.unit.text if number.unit else ""
+
+
+def _rises(low: n.Expr, high: n.Expr) -> bool:
+    return (
+        isinstance(low, n.Number)
+        and isinstance(high, n.Number)
+        and _unit(low) in ("", _unit(high))
+        and 0 < float(low.digits) < float(high.digits)
+    )
+
+
+def _computed(node: n.Binary, hint: str) -> Problem:
+    return warning("computed-notation", hint, node.span, text=node.span.text)
+
+
+def of_quotient(node: n.Binary) -> Iterator[Problem]:
+    last, below = node.left, node.right
+    if not isinstance(below, n.Number):
+        return
+    while isinstance(last, n.Binary) and last.operator in "*/":
+        last = last.right
+    if "÷" in _sign(node) and _rises(last, below):
+        yield _computed(node, f"{_ONE_VALUE}; to divide, write `/`")
+    elif isinstance(last, n.Binary) and last.operator == "^" and last.left.span.text != "10":
+        # `h^2/3` and `L^3/2` are as often right.
+        span, above = last.right.span.to(below.span), last.right.span.text.lstrip("-−")
+        if above == "1" or (above, below.digits) == ("10", "3"):
+            fix = f"({span.text})"
+            yield warning("fraction-in-exponent", f"write `^{fix}`", span, fixes=[fix], text=span.text)
+
+
+def of_whole(node: n.Expr) -> Iterator[Problem]:
+    """For a formula, or all that stands in a bracket."""
+    if not isinstance(node, n.Binary) or node.operator not in "+-":
+        return
+    left, right, sign = node.left, node.right, _sign(node)
+    if not isinstance(left, n.Number) or not isinstance(right, n.Number):
+        return
+    is_tight = not sign.endswith(" ")
+    may_be_negative = left.digits == "1" or re.match("°[CF]|deg[CF]|K$", _unit(right))
+    if node.operator == "-" and is_tight and (_unit(left), _unit(right)[:2]) == ("ft", "in"):
+        yield _computed(node, f"write `{left.span.text} + {right.span.text}`, or put spaces around the minus")
+    elif is_tight and sign[0] == " " and left.unit and float(right.digits) < float(left.digits) / 20:
+        yield _computed(node, "a tolerance is symmetric, as in `40.1 mm ± 0.1 mm`; a sum has spaces")
+    elif node.operator == "-" and _rises(left, right) and (is_tight or not may_be_negative):
+        yield _computed(node, f"{_ONE_VALUE}; to subtract, name the two values")
+
+
+def of_czech_number(node: n.Number) -> Iterator[Problem]:
+    """A point before three digits, where the sheet's language writes decimal commas."""
+    span = node.span
+    if not (match := _GROUPED.match(span.text)):
+        return
+    text, source = match[0], span.source.text
+    # In an `expect`, trailing zeros give the precision.
+    is_expected = source[source.rfind("\n", 0, span.start) + 1 : span.start].lstrip().startswith("expect")
+    if text.endswith("00" if not node.unit else "0") and not is_expected:
+        fixes = [text.replace(".", " "), text.replace(".", ",")]
+        hint = f"write `{fixes[0]}` or `{fixes[1]}`"
+        yield warning("point-for-thousands", hint, span.part(0, len(text)), fixes=fixes, number=text)
