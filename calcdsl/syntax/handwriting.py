@@ -57,7 +57,8 @@ def of_whole(node: n.Expr) -> Iterator[Problem]:
     if not isinstance(left, n.Number) or not isinstance(right, n.Number):
         return
     is_tight = not sign.endswith(" ")
-    may_be_negative = left.digits == "1" or re.match("°[CF]|deg[CF]|K$", _unit(right))
+    is_arithmetic = left.digits == "1" or (not right.unit and (left.digits + right.digits).isdecimal())
+    may_be_negative = is_arithmetic or re.match("°[CF]|deg[CF]|K$", _unit(right))
     if node.operator == "-" and is_tight and (_unit(left), _unit(right)[:2]) == ("ft", "in"):
         yield _computed(node, f"write `{left.span.text} + {right.span.text}`, or put spaces around the minus")
     elif is_tight and sign[0] == " " and left.unit and float(right.digits) < float(left.digits) / 20:

@@ -163,6 +163,8 @@ x = 12.500 N
 {CZECH}x = 2.5 N | expect x = 2.500 N
 check L/i <= 100
 check S/R <= 1
+x = F/(10 kN) | expect x = 50
+x = 2 - 3
 check G/R >= 100
 eta = 85 "Efficiency in %" | x = P/(eta/100)
 eta = 85 "Efficiency in %" | y = eta/100 | x = P/y

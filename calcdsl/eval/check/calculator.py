@@ -15,7 +15,7 @@ from calcdsl.eval.builtins.operands import GRAVITY, SHARES, is_share
 from calcdsl.eval.ir.statements import quantity_in
 from calcdsl.eval.ir.terms import Literal, Term, written_name
 from calcdsl.eval.ir.types import Number, display_unit
-from calcdsl.eval.turning.algebra import DEGREES_IN_A_RADIAN, is_refused_as_angle
+from calcdsl.eval.turning.algebra import DEGREES_IN_A_RADIAN, has_angle, is_refused_as_angle
 from calcdsl.eval.turning.lints import HANDBOOK_TORQUES
 from calcdsl.units.dimension import FORCE, LENGTH, MASS, PLAIN, STRESS, TIME, TORQUE, Dimension
 from calcdsl.units.registry import parse_unit
@@ -243,7 +243,7 @@ def conversions(reading: Reading, term: Term, unit: Unit | None) -> Iterator[tup
         )
         if size in (180, 360) and is_refused_as_angle(term.type.number):
             continue
-        is_rough_radian = factor.worth == 60 and _in_degrees(unit) and not term.type.number.turning.angle
+        is_rough_radian = factor.worth == 60 and _in_degrees(unit) and not has_angle(term.type.number)
         if (size in _ANGLES or is_rough_radian) and _converts_angle(factor, reading, term, unit):
             yield factor, "drop it: `-> deg` shows an angle in degrees; a whole turn is `360°`"
         elif size not in (10, 12) and _converts_share(factor, reading, unit):

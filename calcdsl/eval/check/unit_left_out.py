@@ -7,6 +7,7 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir.statements import Quantity, quantity_in
 from calcdsl.eval.ir.terms import Term, quote, written_name
 from calcdsl.eval.ir.types import Number
+from calcdsl.eval.turning.algebra import has_angle
 from calcdsl.eval.turning.lints import factors_of
 from calcdsl.units.dimension import FORCE, LENGTH, PLAIN, STRESS, TORQUE
 from calcdsl.warning_codes import warning
@@ -55,7 +56,8 @@ def of_comparison(relations: Sequence[str], terms: Sequence[Term]) -> Iterator[P
         value, limit = pair[::-1] if ">" in relation else pair
         yield from _of_milli(value, limit.type.number)
         yield from _of_milli(limit, value.type.number)
-        if (size := _plain(limit)) < 0.1 or value.type.number.unit or value.type.number.turning.angle:
+        size, type_ = _plain(limit), value.type.number
+        if size < 0.1 or relation in ("==", "!=") or type_.unit or has_angle(type_):
             continue
         formula = source.term if (source := quantity_in(value)) else value
         parts = list(factors_of(formula)) if formula.form in ("times", "over") else []
