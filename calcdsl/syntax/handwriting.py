@@ -39,12 +39,13 @@ def of_quotient(node: n.Binary) -> Iterator[Problem]:
         return
     while isinstance(last, n.Binary) and last.operator in "*/":
         last = last.right
-    if "÷" in _sign(node) and _rises(last, below):
+    if _rises(last, below) and "÷" in _sign(node):
         yield _computed(node, f"{_ONE_VALUE}; to divide, write `/`")
-    elif isinstance(last, n.Binary) and last.operator == "^" and last.left.span.text != "10":
+    elif isinstance(last, n.Binary) and last.operator == "^" and isinstance(last.right, n.Number):
         # `h^2/3` and `L^3/2` are as often right.
-        span, above = last.right.span.to(below.span), last.right.span.text.lstrip("-−")
-        if above == "1" or (above, below.digits) == ("10", "3"):
+        above = last.right.digits
+        if (above in ("1", "-1") or (above, below.digits) == ("10", "3")) and last.left.span.text != "10":
+            span = last.right.span.to(below.span)
             fix = f"({span.text})"
             yield warning("fraction-in-exponent", f"write `^{fix}`", span, fixes=[fix], text=span.text)
 
