@@ -56,7 +56,9 @@ def test_diagnostics_come_and_go_while_typing(editor):
     (error,) = editor.diagnostics()
     assert error["severity"] == 1
     assert "a force" in error["message"] and "an area" in error["message"]
-    assert [editor.marked(note["location"]["range"]) for note in error["relatedInformation"]] == ["F", "A"]
+    places = [note["location"]["range"] for note in error["relatedInformation"]]
+    operands, definitions = [("F", 2), ("A", 2)], [("F", 0), ("A", 1)]
+    assert [(editor.marked(place), place["start"]["line"]) for place in places] == operands + definitions
     editor.type(" + ", "/")
     assert editor.diagnostics() == []
 
