@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import assert_never
 
 from calcdsl.diagnostics import Problem, Source, Span, errors_in
-from calcdsl.eval.builtins.lists import INDEX
+from calcdsl.eval.builtins.lists import INDEX, LEN
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
 from calcdsl.eval.check.descriptions import of_descriptions
@@ -26,7 +26,7 @@ from calcdsl.eval.ir.file_table import FileTable
 from calcdsl.eval.ir.options import read_options
 from calcdsl.eval.ir.program import Program, Step, ancestors
 from calcdsl.eval.ir.statements import Module, Statement, nested
-from calcdsl.eval.ir.terms import terms_reached
+from calcdsl.eval.ir.terms import Field, File, terms_reached
 from calcdsl.eval.settings import Settings, read_settings
 from calcdsl.files.loader import Loader
 from calcdsl.limits import MAX_NESTING, MAX_SHEETS
@@ -74,12 +74,22 @@ def compile_sheet(loader: Loader, path: str, plain_tables: bool = False) -> Prog
 
 def _shifted_rows(program: Program, tables: list[FileTable]) -> Iterator[Problem]:
     """Release 0.1 counted the rows of symbols and units under titles as data, so row 1 was of no use."""
-    titled = [set(table.type.columns) for table in tables if table.data.has_titles]
+    titled = [set(table.type.columns) for table in tables if table.data.former]
     for _, term in terms_reached(step.term for step in (*program.steps, *program.shown)):
+        hint = 'check the result; then give the table its range of cells, such as `"A:F"`'
+        whole = s.origin(term.args[0]) if isinstance(term, Field) or term.calls(LEN) else None
+        if term.calls(LEN):
+            whole = s.origin(whole.owner) if isinstance(whole, Field) else whole
+            if isinstance(whole, File) and whole.table in tables and whole.table.data.former:
+                yield warning("shifted-rows", hint, term.span)
+        # A whole column held the symbols too, and so was an error.
+        elif isinstance(term, Field) and whole and not (isinstance(whole, File) or whole.calls(INDEX)):
+            own = set(whole.type.columns)
+            if any(own.issuperset(t.type.columns) and t.has_changed(term.name) for t in tables):
+                yield warning("changed-column", hint, term.span, column=term.name)
         if not term.calls(INDEX) or term.args[1].type.number.constant == 1:
             continue
         if any(columns.issubset(part.type.columns) for part in term.args[0].walk() for columns in titled):
-            hint = 'check the position; then give the table its range of cells, such as `"A:F"`'
             yield warning("shifted-rows", hint, term.span)
 
 

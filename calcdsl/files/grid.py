@@ -38,6 +38,8 @@ class Grid:
     notes: list[Diagnostic] = field(default_factory=list)
     merged: dict[tuple[int, int], int] = field(default_factory=dict)
     """The width of merged cells, by the row and the column of the first, from 0."""
+    struck: dict[int, set[int]] = field(default_factory=dict)
+    """The lines of the cells that are struck out whole, by the column from 0."""
 
     def place(self, line: int, cell: str = "") -> Span:
         """The cell where its text stands once in the line, and otherwise the line."""

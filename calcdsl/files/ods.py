@@ -23,6 +23,7 @@ class _Styles:
     def __init__(self) -> None:
         self.hidden: set[str] = set()
         self.of_text: dict[str, Style] = {}
+        self.struck: set[str] = set()
         self._formats: dict[str, Look] = {}
         self._based_on: dict[str, str] = {}
         self._name = self._tag = ""
@@ -33,14 +34,19 @@ class _Styles:
             self._name = attributes["style:name"]
             base = attributes.get("style:data-style-name") or attributes.get("style:parent-style-name")
             self._based_on[self._name] = base or ""
+            if attributes.get("style:parent-style-name") in self.struck:
+                self.struck.add(self._name)
         elif tag == "style:table-properties" and attributes.get("table:display") == "false":
             self.hidden.add(self._name)
         elif tag == "number:number":
             self._formats[self._name] = Look(divisor=float(attributes.get("number:display-factor", 1)) or 1)
         elif tag == "style:text-properties":
             position = attributes.get("style:text-position", "0")
-            if attributes.get("style:text-line-through-style", "none") != "none":
+            if (line := attributes.get("style:text-line-through-style")) == "none":
+                self.struck.discard(self._name)
+            if line not in (None, "none"):
                 self.of_text[self._name] = "struck"
+                self.struck.add(self._name)
             elif not re.match(r"0+(\.0*)?(%|$)", position):
                 self.of_text[self._name] = "lowered" if position.startswith(("sub", "-")) else "raised"
 
@@ -170,9 +176,11 @@ class Ods:
         sheet.filled += copies
         self._room += copies
         refuse_oversized(self._name, sheet.height, sheet.width, self._room)
-        places = product(
-            range(self._row, self._row + self._rows), range(self._column, self._column + self._columns)
-        )
+        area = range(self._row, self._row + self._rows), range(self._column, self._column + self._columns)
+        places, style = product(*area), cell.get("table:style-name") or self._row_style
+        if struck := self._styles.struck:
+            in_text = {look for _, look in self._runs} == {"struck"}
+            sheet.struck += [at for at in product(*area) if in_text or (style or self._default(at)) in struck]
         kind = cell.get("office:value-type")
         if cell.get("calcext:value-type") == "error" or ("table:formula" in cell and self._text[:1] == "#"):
             sheet.replaced.update(dict.fromkeys(places, ws.error_cell(self._text)))
@@ -186,12 +194,12 @@ class Ods:
             if "table:number-columns-spanned" in cell:
                 sheet.merged[self._row, self._column] = _count(cell, "table:number-columns-spanned")
         else:
-            style = cell.get("table:style-name") or self._row_style
             for place in places:
-                if look := self._look(
-                    style or self._column_styles[bisect_right(self._column_ends, place[1]) - 1]
-                ):
+                if look := self._look(style or self._default(place)):
                     sheet.looks[place] = look
+
+    def _default(self, place: tuple[int, int]) -> str:
+        return self._column_styles[bisect_right(self._column_ends, place[1]) - 1]
 
 
 def _count(attributes: dict[str, str], name: str) -> int:

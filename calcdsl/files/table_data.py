@@ -55,7 +55,8 @@ class TableData:
     """Of a cell, by its line and its text. It holds on to the file, so only a table with doubts has it."""
     is_plain: bool = True
     """Whether release 0.1 read the same rows, columns and numbers, or could not read them."""
-    has_titles: bool = False
+    former: Mapping[str, tuple[int, str | None]] = field(default_factory=dict)
+    """Under a row of titles, the position and the unit that release 0.1 gave each name."""
     title: Mapping[str, str] = field(default_factory=dict)
     """A bundled table's title, by language."""
     source: str = ""

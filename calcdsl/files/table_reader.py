@@ -8,11 +8,11 @@ from operator import itemgetter
 from calcdsl.collector import collector_paused
 from calcdsl.diagnostics import Diagnostic, Problem, either
 from calcdsl.files.cell_range import CellRange, cell_range, within
-from calcdsl.files.column_names import Heading, column_names
+from calcdsl.files.column_names import Heading, column_name, column_names
 from calcdsl.files.column_numbers import read_numbers
 from calcdsl.files.csv_grid import csv_grid
 from calcdsl.files.decoding import decode
-from calcdsl.files.grid import Grid, refuse_oversized
+from calcdsl.files.grid import Grid, refuse_oversized, shortened
 from calcdsl.files.headings import read_headings, trimmed
 from calcdsl.files.loader import Loader
 from calcdsl.files.numerals import is_numeral
@@ -95,7 +95,8 @@ def _table(
         raise Problem(f"`{name}` is empty", "a table needs a heading and at least one row")
     refuse_oversized(name, 0, max(map(len, grid.rows)), 0)
     head, first, headings = read_headings(grid, is_unit, plain)
-    same_head = (head, first, headings) == read_headings(grid, is_unit, plain=True)
+    plain_head = read_headings(grid, is_unit, plain=True)
+    same_head = (head, first, headings) == plain_head
     head_line, rows, lines = grid.lines[head[-1]], grid.rows[first:], grid.lines[first:]
     if not rows:
         raise Problem("the table has a heading but no rows", "add rows below it", grid.place(head_line))
@@ -118,6 +119,8 @@ def _table(
         doubts = result.doubts
         if at in repeated:
             doubts.append(_repeated(names[at], at, names[repeated[at]], repeated[at]))
+        if struck := grid.struck.get(at - 1):
+            doubts.append(_struck(every[at], [row for row, line in enumerate(lines) if line in struck]))
         if grid.separator is None:
             result.cells = list(map(str, result.cells))
         columns.append(
@@ -135,9 +138,16 @@ def _table(
         notes.append(warning("rows-beyond-range", hint, whole.place(line), cells=part.text).diagnostic(name))
     place = replace(grid, rows=[]).place if any(column.doubts or column.looks for column in columns) else None
     is_plain = same_head and all(each.is_plain for each in read if each.numeric or each.unit)
+    titles = list(enumerate(plain_head[2], 1)) if len(head) > 1 else []
+    former = {column_name(title.text, at): (at, title.unit) for at, title in titles}
     return TableData(
-        name, tuple(columns), head_line, lines, tuple(notes), place, is_plain or bool(part), len(head) > 1
+        name, tuple(columns), head_line, lines, tuple(notes), place, is_plain or bool(part), former
     )
+
+
+def _struck(cells: list[str], rows: list[int]) -> Doubt:
+    hint = "delete or replace what no longer holds"
+    return Doubt(rows, lambda row: warning("struck-cell", hint, cell=shortened(cells[row])))
 
 
 def _repeated(name: str, position: int, other: str, other_position: int) -> Doubt:

@@ -22,7 +22,10 @@ _ONLY_TOTAL = re.compile(
     r"(sub|grand)?[ -]?totals?|suma?|(zwischen|gesamt|end)?summe|(ins)?gesamt"
     r"|celkem|(mezi|celkový )?sou[čc]et|∑"
 )
+_TOTAL_WORD = re.compile(r"\b((sub)?totals?|suma?|summe|gesamt|celkem|celkov[áéý]|(mezi)?sou[čc]et)\b")
+_ADJUSTED = re.compile(r"\b(in[ck]l|with\b|round|approx|re[sz]erv|factored|design|vč|zaokr|návrh)|\d ?%")
 _MOST_TRIED = 50
+_MOST_ROWS_SUMMED = 1000
 _ROUNDING = 0.005
 
 
@@ -46,9 +49,10 @@ def total_rows(columns: Sequence[ColumnData]) -> Iterator[tuple[int, str]]:
         if not label:
             found = any(all(_agree(own, rows, np.sum) or [False]) for rows in (above, others))
         elif re.search(_TOTAL, word):
+            slack = (0.35 if _ADJUSTED.search(word) else 0.02) if _TOTAL_WORD.search(word) else _ROUNDING
             found = (
                 (row == count - 1 and bool(_PLAINLY_TOTAL.fullmatch(word)))
-                or any(any(_agree(own, rows, np.sum)) for rows in (above, below, others))
+                or any(any(_agree(own, rows, np.sum, slack)) for rows in (above, below, others))
                 # A total that was typed in may be out of date.
                 or bool((_ONLY_TOTAL.fullmatch(word) or label == "Σ") and _is_largest(own, above))
             )
@@ -57,6 +61,31 @@ def total_rows(columns: Sequence[ColumnData]) -> Iterator[tuple[int, str]]:
             found = any(all(_agree(own, rows, reduce) or [False]) for rows in (above, others))
         if found:
             yield row, label or next(filter(None, (column.cells[row] for column in columns)), "")
+
+
+def unnamed_totals(column: ColumnData, columns: Sequence[ColumnData]) -> dict[int, str]:
+    """Sums that are named after their group. 10, 20, 30 is ordinary data, so one sum alone proves little."""
+    values, labels = column.numbers, next((each.cells for each in columns if not each.numeric), [])
+    if not 2 < len(labels) <= _MOST_ROWS_SUMMED:
+        return {}
+    numbers = [each.numbers for each in columns[1:] if each.numeric]
+    stems = [label.rstrip("0123456789. ") for label in labels]
+    found, start, is_sure = {}, 0, False
+    for row, (value, label) in enumerate(zip(values, labels, strict=True)):
+        if np.isnan(value) or _TOTAL_WORD.search(label.casefold()):
+            start = row + 1
+        elif (
+            len(stems[row]) > 2
+            and np.count_nonzero(block := values[start:row]) > 1
+            and abs(block.sum() - value) <= 1e-9 * abs(value)
+            and stems[row] not in stems[start:row]
+            and all(_agree([each[row] for each in numbers], [each[start:row] for each in numbers], np.sum))
+        ):
+            is_odd = len(block) > 2 and len(f"{value:g}".replace(".", "").strip("-0")) > 1
+            is_sure |= is_odd or len(label) > 2 * max(map(len, labels[start:row]))
+            found[row], start = label, row + 1
+    is_likely = len(found) > 1 or (is_sure and start == len(labels))
+    return found if is_likely and found.keys().isdisjoint(dict(total_rows(columns))) else {}
 
 
 def _labels(columns: Sequence[ColumnData]) -> dict[int, str]:
@@ -85,14 +114,16 @@ def _labels(columns: Sequence[ColumnData]) -> dict[int, str]:
     return {row: found[row] for row in tried[:_MOST_TRIED] + tried[-_MOST_TRIED:]}
 
 
-def _agree(own: Any, columns: Sequence[Any], reduce: Callable[..., Any]) -> list[bool]:
+def _agree(
+    own: Any, columns: Sequence[Any], reduce: Callable[..., Any], slack: float = _ROUNDING
+) -> list[bool]:
     """For each column that can tell, whether the row's number is what the others give."""
     results = []
     for value, values in zip(own, columns, strict=True):
         known = values[~np.isnan(values)]
         if value == value and np.count_nonzero(known) > 1 and (reduce is np.sum or np.ptp(known)):
             with np.errstate(all="ignore"):
-                results.append(bool(abs(reduce(known) - value) <= _ROUNDING * abs(value)))
+                results.append(bool(abs(reduce(known) - value) <= slack * abs(value)))
     return results
 
 

@@ -112,7 +112,10 @@ def _grid(values: Values, sheet: Worksheet, name: str) -> Grid:
         refuse_hidden_characters(source())
     filled = sorted(row for row, text in texts.items() if text.strip())
     lines = [row + 1 for row in filled]
-    return Grid([rows[row] for row in filled], lines, lines, None, source, merged=sheet.merged)
+    grid = Grid([rows[row] for row in filled], lines, lines, None, source, merged=sheet.merged)
+    for row, column in sheet.struck:
+        grid.struck.setdefault(column, set()).add(row + 1)
+    return grid
 
 
 def _cell(value: object) -> str:

@@ -28,6 +28,7 @@ class Worksheet:
     """Errors, and texts that calamine would give otherwise than they are seen."""
     looks: dict[tuple[int, int], Look] = field(default_factory=dict)
     merged: dict[tuple[int, int], int] = field(default_factory=dict)
+    struck: list[tuple[int, int]] = field(default_factory=list)
     height: int = 0
     width: int = 0
     filled: int = 0

@@ -41,6 +41,7 @@ class Xls:
     def read(self, worksheet: str) -> tuple[Values, Worksheet]:
         book, sheet, found = self._book, self._book.sheet_by_name(worksheet), Worksheet()
         looks = {key: look_of(style.format_str or "") for key, style in book.format_map.items()}
+        struck = {at for at, font in enumerate(book.font_list) if font.struck_out}
         found.merged = {(top, left): end - left for top, _, left, end in sheet.merged_cells}
         rows = [sheet.row_values(row) for row in range(sheet.nrows)]
         for row, values in enumerate(rows):
@@ -49,6 +50,9 @@ class Xls:
                     continue
                 found.height, found.width = row + 1, max(found.width, column + 1)
                 found.filled += 1
+                is_struck = struck and book.xf_list[sheet.cell_xf_index(row, column)].font_index in struck
+                if is_struck and (row, column) not in sheet.rich_text_runlist_map:
+                    found.struck.append((row, column))
                 if kind == xlrd.XL_CELL_TEXT:
                     found.characters += len(value)
                     if changes := sheet.rich_text_runlist_map.get((row, column)):

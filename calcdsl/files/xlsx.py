@@ -104,7 +104,7 @@ class Xlsx:
             if found := [each for each in (by_kind.get(kind), usual.lower()) if each in self._members]:
                 parts[usual] = self._part(found[0])
         styles, strings = map(parts.get, _USUAL_PARTS.values())
-        survey = _Survey(_looks(styles) if styles else {}, _SharedStrings(strings), self._never_calculated)
+        survey = _Survey(styles, _SharedStrings(strings), self._never_calculated)
         scan(cells, survey.start, survey.text)
         survey.close_cell()
         survey.sheet.refuse_oversized(self._name)
@@ -173,9 +173,10 @@ class _SharedStrings:
 
 
 class _Survey:
-    def __init__(self, looks: dict[str, Look], strings: _SharedStrings, never_calculated: bool) -> None:
+    def __init__(self, styles: bytes | None, strings: _SharedStrings, never_calculated: bool) -> None:
         self.sheet = ws.Worksheet()
-        self._looks, self._strings, self._inline = looks, strings, _RichText()
+        self._looks, self._struck = _looks(styles) if styles else ({}, set())
+        self._strings, self._inline = strings, _RichText()
         self._never_calculated = never_calculated
         self._row = self._column = self._last_row = -1
         self._cell: dict[str, str] = {}
@@ -247,18 +248,27 @@ class _Survey:
             sheet.replaced[place] = ws.NO_VALUE
         elif look := self._looks.get(self._cell.get("s", "0")):
             sheet.looks[place] = look
+        if self._struck and self._cell.get("s", "0") in self._struck and place not in sheet.replaced:
+            sheet.struck.append(place)
         self._value, self._has_value, self._has_text, self._has_formula = "", False, False, False
 
 
-def _looks(styles: bytes) -> dict[str, Look]:
+def _looks(styles: bytes) -> tuple[dict[str, Look], set[str]]:
+    """The number formats by the cells' styles, and the styles that strike out."""
     looks: dict[str, Look | None] = dict.fromkeys(_BUILT_IN_PER_CENT, Look(per_cent=True))
     formats: list[str] = []
-    section = ""
+    section, font, struck_fonts, struck = "", -1, set(), set()
     for tag, attributes in elements(styles):
-        if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
+        if tag in ("numFmts", "fonts", "cellXfs", "cellStyleXfs", "dxfs"):
             section = tag
         elif tag == "numFmt" and section == "numFmts":
             looks[attributes["numFmtId"]] = look_of(attributes.get("formatCode", ""))
+        elif tag == "font" and section == "fonts":
+            font += 1
+        elif tag == "strike" and section == "fonts" and attributes.get("val") not in ("0", "false"):
+            struck_fonts.add(str(font))
         elif tag == "xf" and section == "cellXfs":
+            if attributes.get("fontId") in struck_fonts:
+                struck.add(str(len(formats)))
             formats.append(attributes.get("numFmtId", "0"))
-    return {str(style): look for style, key in enumerate(formats) if (look := looks.get(key))}
+    return {str(style): look for style, key in enumerate(formats) if (look := looks.get(key))}, struck

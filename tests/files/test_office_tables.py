@@ -399,7 +399,7 @@ def test_a_sheet_that_fits_only_the_first_release(data, formula, value):
         ("t[2].d", 'table("t.dat", "A:D")', (12, [])),
         ("t[2].R_e", 'table("t.dat")', (355, [])),
         ("t[1].d", 'table("t.dat")', (10, [])),
-        ('lookup(t, "B").d*l[2]\nl = [2, 1]', 'table("t.dat")', (12, [])),
+        ('lookup(t, "B").d*l[2]\nl = [2, 1]', 'table("t.dat")', (12, ["changed-column"])),
     ],
 )
 def test_a_position_that_the_first_release_counted_otherwise(formula, read, wanted):

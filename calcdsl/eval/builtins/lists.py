@@ -144,7 +144,7 @@ def _length_type(call: Call) -> Type:
 
 
 @builtin("len(list)", "The number of elements or rows.", _length_type)
-def _length(ev: Evaluator, term: Call) -> Value:
+def LEN(ev: Evaluator, term: Call) -> Value:
     return np.float64(len(rows_of(ev.whole(term)[0])))
 
 

@@ -15,13 +15,10 @@ from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import CONVERSION_NOISE
 from calcdsl.eval.values.shapes import Pick, Value, single
 from calcdsl.eval.values.tables import Row, Table
-from calcdsl.files.keys import normal_key
+from calcdsl.files.keys import CASE_MATTERS, normal_key
 from calcdsl.files.numerals import read_numeral
 from calcdsl.warning_codes import warning
 
-# `d` and `D` are two symbols, and `20H7` and `20h7` a hole and a shaft: not two spellings.
-_ZONE = r"(?:[a-hjkmnpr-vx-z]|cd|ef|fg|js|z[abc])(?:1[0-8]|0?\d)"
-_CASE_MATTERS = re.compile(rf"[^\W\d](?:\d|_\w+)?|(?:[øφ⌀∅]?[\d.]+)?{_ZONE}(?:[/-]?{_ZONE})?|m(?:pa|n|w|j)")
 _SIZE = re.compile(r"[ABI-Z](?:\d\d|[1-4])")
 _TWO_LETTERS = re.compile(r"\w{1,2}|\d*[a-z]{1,2}\d\d?")
 """Where a table has such a key in two letter cases, they are two keys."""
@@ -48,7 +45,7 @@ class _TextIndex:
     def rows(self, key: str) -> list[int]:
         folded = normal_key(key)
         rows = self._rows.get(folded) or self._rows.get(self._aliases.get(folded, "\0"), [])
-        if len(rows) > 1 and (_CASE_MATTERS.fullmatch(folded) or _TWO_LETTERS.fullmatch(folded)):
+        if len(rows) > 1 and (CASE_MATTERS.fullmatch(folded) or _TWO_LETTERS.fullmatch(folded)):
             rows = [row for row in rows if _capitals(self.keys[row]) == _capitals(key)] or rows
         if not rows and self._numbers is not None and (numeral := read_numeral(key.strip())):
             readings = {numeral.with_point, numeral.with_comma} - {None}
@@ -66,7 +63,7 @@ class _TextIndex:
         if folded != normal_key(found):
             # As numbers they are equal, but item `1.10` is not item `1.1`.
             return folded not in self._aliases and _digits(folded) != _digits(normal_key(found))
-        if _capitals(key) == _capitals(found) or not _CASE_MATTERS.fullmatch(folded):
+        if _capitals(key) == _capitals(found) or not CASE_MATTERS.fullmatch(folded):
             return False
         # `M8`, `M10`, `M12` are sizes of one series, but `M6`, `M7` and `H7`, `H11` may be holes.
         keys = self.keys[:_MOST_KEYS_COMPARED]
@@ -172,10 +169,12 @@ def LOOKUP(ev: Evaluator, term: Call) -> Value:
         if column is None:
             raise Problem(f"the keys of {name} are texts", "put the key in double quotes", term.args[1].span)
         positions = _by_number(column, keys)
-        if table.file:
-            found_rows = ev.uniform(table.rows).take(np.extract(positions >= 0, positions))
-            for doubt in table.file.warnings(term.args[0].type.columns[0][0], found_rows, by_name=False):
-                ev.warn(doubt)
+    key_column, key_column_type = term.args[0].type.columns[0]
+    # A text finds a cell as it was typed, however its number was read.
+    if table.file and (key_type.kind != "text" or key_column_type.kind == "text"):
+        found_rows = ev.uniform(table.rows).take(np.extract(positions >= 0, positions))
+        for doubt in table.file.warnings(key_column, found_rows, by_name=False):
+            ev.warn(doubt)
 
     def explain(pick: Pick) -> Problem:
         key, span = pick(keys), term.args[1].span

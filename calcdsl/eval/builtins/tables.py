@@ -7,11 +7,14 @@ import numpy as np
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.declare import MANY, Checker, builtin
 from calcdsl.eval.builtins.operands import a_list, finished, named, need, not_empty, one_of
+from calcdsl.eval.ir import terms as t
+from calcdsl.eval.ir.statements import origin
 from calcdsl.eval.ir.terms import Args, Builtin, Call, File, Named, Term, is_text, quote, written_name
 from calcdsl.eval.ir.types import TableOf, Type
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.shapes import Value, has_elements, positions_up_to, single
 from calcdsl.eval.values.tables import Table, rows_of, take
+from calcdsl.warning_codes import warning
 
 _COST_OF_SORTING = 50
 
@@ -148,4 +151,41 @@ def FIRST(ev: Evaluator, term: Call) -> Value:
     message = f"none of the {count} rows of {quote(term.args[0])} meets {quote(term.args[1])}"
     hint = "add a row that does, or check the inputs"
     ev.refuse(single(~kept.any(axis=0)), term, lambda _: Problem(message, hint))
+    if isinstance(owner, Table) and (column := _out_of_order(ev, term, owner, kept)):
+        advice = "sort the table by the column that decides, as in `s = sort(t, t.F)`, and search `s`"
+        ev.warn(warning("unsorted-first", advice, term.span, column=quote(column)))
     return take(owner, single(kept.argmax(axis=0)))
+
+
+def _out_of_order(ev: Evaluator, term: Call, table: Table, kept: Value) -> Term | None:
+    """A compared column, if a later row is nearer to every limit and nothing else explains the order."""
+    source, conditions = origin(term.args[0]), [term.args[1]]
+    while source.calls(FILTER, EXTEND):
+        source = origin(source.args[0])
+    if source.calls(SORT, REVERSE):
+        return None
+    while conditions[0].form == "and":
+        conditions[:1] = conditions[0].args
+    limited = []
+    for each in filter(t.compares_numbers, (each for each in conditions if each.type.is_list)):
+        at, relation = int(each.args[1].type.is_list), each.relations[0][0]
+        is_simple = len(each.args) == 2 and not each.args[1 - at].type.is_list and relation in "<>"
+        if not (is_simple and isinstance(column := each.args[at], t.Field | t.Reference)):
+            return None
+        values = ev.value(column) * (1 if (relation == ">") != at else -1)
+        if (values[1:] >= values[:-1]).all():
+            return None
+        limited.append((column, values))
+    nearer = kept
+    for _, values in limited:
+        nearer = nearer & (values < take(values, single(kept.argmax(axis=0))))
+    if not limited or not nearer.any():
+        return None
+    column, values = limited[0]
+    if (values[1:] > values[:-1]).any():
+        # A catalogue may go by size or mass, and a record by time. Numbering the rows is no such order.
+        for name, type_ in term.args[0].type.columns:
+            steps = np.diff(table.column(name), axis=0) if type_.kind == "number" else np.zeros(0)
+            if (steps >= 0).all() and steps.any() and (type_.number.unit or (steps != 1).any()):
+                return None
+    return column

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Source, Span, either, nearest
+from calcdsl.eval.ir.column_doubts import column_doubts
 from calcdsl.eval.ir.heading_units import heading_unit
 from calcdsl.eval.ir.types import TEXT, TableOf, Text, Type, type_of_unit
 from calcdsl.files.loader import Loader
@@ -129,6 +130,8 @@ class FileTable:
 
     def _doubts_of(self, column: ColumnData) -> Iterator[Doubt]:
         yield from column.doubts
+        if self.is_numeric(column.name) and not self.bundled:
+            yield from column_doubts(column, self.data)
         for look, rows in column.looks.items():
             if self._misleads(look, column):
                 yield Doubt(
@@ -153,6 +156,11 @@ class FileTable:
         before = "\n" * (line - 1) + "," * (column.position - 1)
         cell = " ".join(cell[:80].split())
         return Span(Source(self.data.file, before + cell), len(before), len(before) + len(cell))
+
+    def has_changed(self, name: str) -> bool:
+        """Whether release 0.1 gave this name to another column, or the column another unit."""
+        now = (column.position, column.unit) if (column := self.columns.get(name)) else None
+        return now is not None and self.data.former.get(name, now) != now
 
     def is_numeric(self, name: str) -> bool:
         return name not in self._faults and (self.columns[name].numeric or self.units[name] is not ONE)

@@ -8,10 +8,10 @@ from calcdsl.units.unit import Unit
 
 _TIMES = r"\s*[x×·⋅*]\s*"
 _POWER = r"10\^\(?(?P<typed>[-−+]?\d\d?)\)?|10(?P<raised>⁻?[⁰¹²³⁴-⁹]{1,2})|1[eE](?P<e>[-+]?\d\d?)"
-_FACTOR = rf"(?:{_POWER}|1(?P<zeros>000+|(?: 000)+))"
+FACTOR = rf"(?:{_POWER}|1(?P<zeros>000+|(?: 000)+))"
 _SCALED = (
-    re.compile(rf"(?:{_TIMES})?{_FACTOR}(?![\d⁰¹²³⁴-⁹])(?:{_TIMES}|\s*)(?P<unit>.*)"),
-    re.compile(rf"(?P<unit>.+?){_TIMES}{_FACTOR}"),
+    re.compile(rf"(?:{_TIMES})?{FACTOR}(?![\d⁰¹²³⁴-⁹])(?:{_TIMES}|\s*)(?P<unit>.*)"),
+    re.compile(rf"(?P<unit>.+?){_TIMES}{FACTOR}"),
 )
 _SYMBOL = re.compile(r"[^\W\d_⁰¹²³⁴-⁹]+")
 _SPACE_AS_TIMES = re.compile(r"(?<=[\w⁰¹²³⁴-⁹]) +(?=[^\W\d])")

@@ -258,3 +258,10 @@ def function_in(term: Term) -> Function | None:
     """The own function that `term` merely names."""
     named = term.target if isinstance(term, (Reference, Instance)) else None
     return named if isinstance(named, Function) else None
+
+
+def origin(term: Term) -> Term:
+    """What a name stands for, through any other names."""
+    while isinstance(term, Reference) and isinstance(term.target, Quantity):
+        term = term.target.term
+    return term

@@ -14,6 +14,7 @@ from calcdsl.eval.values.monitor import Blame, Effort, Monitor, OutOfBudget
 from calcdsl.eval.values.noise import holds
 from calcdsl.eval.values.shapes import Value, any_element, gather, has_elements, single
 from calcdsl.eval.values.tables import Row, Table, whole_file
+from calcdsl.eval.values.text_cells import passed_over
 from calcdsl.files.keys import normal_key
 from calcdsl.limits import MAX_TEMPORARY_ELEMENTS
 from calcdsl.syntax import nodes as n
@@ -121,6 +122,8 @@ class Evaluator(Monitor):
             if isinstance(a, str) and isinstance(b, str) and a != b and normal_key(a) == normal_key(b):
                 hint = "spell both alike, and list an input's values with `@choices`"
                 self.warn(warning("texts-differ-in-case", hint, term.span, one=a, other=b))
+            for doubt in (*passed_over(term.args[link], a, b), *passed_over(term.args[link + 1], b, a)):
+                self.warn(doubt)
             results.append(same if relation == "==" else ~same)
         self.effort.spend(np.size(results[0]), term.span)
         return reduce(np.logical_and, results)

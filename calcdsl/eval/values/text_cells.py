@@ -1,0 +1,42 @@
+"""Cells that a comparison of texts passes over, though a reader would count them."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from calcdsl.diagnostics import Problem
+from calcdsl.eval.ir.terms import Field, Term, quote, written_name
+from calcdsl.eval.values.shapes import Value
+from calcdsl.files.keys import CASE_MATTERS, normal_key
+from calcdsl.warning_codes import warning
+
+_DITTO = re.compile(
+    r"""(?i)[-–— ]*(["“”„〃]|''|,,|//)[-–— ]*|[-–—] ?(\|\||ii) ?[-–—]|(dtto|dito|ditto|detto)\.?"""
+)
+_REMARKS = re.compile("(?i)note|remark|comment|pozn|koment")
+_MOST_COMPARED = 1000
+_FILL_IN = "write the text in every row; merged cells fill only their first"
+
+
+def passed_over(column: Term, values: Value, others: Value) -> Iterator[Problem]:
+    if column.type.kind != "text" or not (column.type.is_list or isinstance(column, Field)):
+        return
+    cells = np.ravel(values[:, 0] if np.ndim(values) > 1 else values).tolist()
+    distinct, wanted = dict.fromkeys(cells), set(np.ravel(others)[:_MOST_COMPARED].tolist())
+    texts = [text for text in list(distinct)[:_MOST_COMPARED] if text not in wanted]
+    if ditto := next(filter(_DITTO.fullmatch, texts), None):
+        yield warning("ditto-cell", _FILL_IN, column.span, column=quote(column), cell=ditto)
+    if not column.type.is_list:
+        return
+    # A column of flags or remarks is empty on purpose.
+    if "" in distinct and "" not in wanted and not _REMARKS.search(written_name(column)):
+        is_grouping = cells[0] or cells.count("") * 2 < len(cells)
+        if is_grouping and len(distinct) > 2:
+            yield warning("empty-text", _FILL_IN, column.span, column=quote(column))
+    keys = {normal_key(text): text for text in sorted(wanted)}
+    for text in texts:
+        key = normal_key(text)
+        if key in keys and not (keys[key] in distinct and CASE_MATTERS.fullmatch(key)):
+            yield warning("texts-differ-in-case", "spell both alike", column.span, one=text, other=keys[key])
+            return
