@@ -53,6 +53,10 @@ class TableData:
     notes: tuple[Diagnostic, ...] = ()
     place: Callable[[int, str], Span] | None = None
     """Of a cell, by its line and its text. It holds on to the file, so only a table with doubts has it."""
+    is_plain: bool = True
+    """Whether release 0.1 read the same rows, columns and numbers, or could not read them."""
+    former: Mapping[str, tuple[int, str | None]] = field(default_factory=dict)
+    """Under a row of titles, the position and the unit that release 0.1 gave each name."""
     title: Mapping[str, str] = field(default_factory=dict)
     """A bundled table's title, by language."""
     source: str = ""

@@ -6,13 +6,13 @@ from itertools import islice
 from operator import itemgetter
 
 from calcdsl.collector import collector_paused
-from calcdsl.diagnostics import Diagnostic, Problem
+from calcdsl.diagnostics import Diagnostic, Problem, either
 from calcdsl.files.cell_range import CellRange, cell_range, within
-from calcdsl.files.column_names import Heading, column_names
+from calcdsl.files.column_names import Heading, column_name, column_names
 from calcdsl.files.column_numbers import read_numbers
 from calcdsl.files.csv_grid import csv_grid
 from calcdsl.files.decoding import decode
-from calcdsl.files.grid import Grid, refuse_oversized
+from calcdsl.files.grid import Grid, refuse_oversized, shortened
 from calcdsl.files.headings import read_headings, trimmed
 from calcdsl.files.loader import Loader
 from calcdsl.files.numerals import is_numeral
@@ -30,9 +30,13 @@ def read_table(
     worksheet: str | None = None,
     cells: str | None = None,
     decimal_comma: bool = False,
+    plain: bool = False,
     is_unit: Callable[[str], bool],
 ) -> TableData:
-    """The format is told by the content. `decimal_comma` says that the sheet's language writes one."""
+    """The format is told by the content. `decimal_comma` says that the sheet's language writes one.
+
+    With `plain`, as in release 0.1, one row names the columns, and powers, fractions and marks are texts.
+    """
     part = None if cells is None else cell_range(cells)
     with collector_paused():
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -44,7 +48,14 @@ def read_table(
             raise Problem(f"`{name}` is a text file and has no worksheets", hint)
         else:
             grid = csv_grid(data, name)
-        return _table(grid, part, name, decimal_comma, is_unit)
+        table = _table(grid, part, name, decimal_comma, is_unit)
+        if table.is_plain or not plain:
+            return table
+        names = [f"{each.name} [{each.unit}]" if each.unit else each.name for each in table.columns[:20]]
+        hint = f"fit the sheet to what the file is now read as: {either(names, 'and')}"
+        table = _table(grid, part, name, decimal_comma, is_unit, plain)
+        doubt = warning("plain-table", hint, grid.place(table.head_line), file=name)
+        return replace(table, notes=(*table.notes, doubt.diagnostic(name)))
 
 
 def read_bundled(loader: Loader, name: str, *, is_unit: Callable[[str], bool]) -> TableData | None:
@@ -68,7 +79,12 @@ def read_bundled(loader: Loader, name: str, *, is_unit: Callable[[str], bool]) -
 
 
 def _table(
-    whole: Grid, part: CellRange | None, name: str, decimal_comma: bool, is_unit: Callable[[str], bool]
+    whole: Grid,
+    part: CellRange | None,
+    name: str,
+    decimal_comma: bool,
+    is_unit: Callable[[str], bool],
+    plain: bool = False,
 ) -> TableData:
     grid = within(whole, part) if part else whole
     if part and not grid.rows:
@@ -78,7 +94,9 @@ def _table(
     if not grid.rows:
         raise Problem(f"`{name}` is empty", "a table needs a heading and at least one row")
     refuse_oversized(name, 0, max(map(len, grid.rows)), 0)
-    head, first, headings = read_headings(grid, is_unit)
+    head, first, headings = read_headings(grid, is_unit, plain)
+    plain_head = read_headings(grid, is_unit, plain=True)
+    same_head = (head, first, headings) == plain_head
     head_line, rows, lines = grid.lines[head[-1]], grid.rows[first:], grid.lines[first:]
     if not rows:
         raise Problem("the table has a heading but no rows", "add rows below it", grid.place(head_line))
@@ -95,12 +113,14 @@ def _table(
     if not found:
         raise Problem(f"`{name}` is empty", "a table needs a heading and at least one row")
     names, repeated = column_names(found)
-    read = read_numbers([(every[at], found[at].unit) for at in found], grid.separator, decimal_comma)
+    read = read_numbers([(every[at], found[at].unit) for at in found], grid.separator, decimal_comma, plain)
     columns = []
     for (at, heading), result in zip(found.items(), read, strict=True):
         doubts = result.doubts
         if at in repeated:
             doubts.append(_repeated(names[at], at, names[repeated[at]], repeated[at]))
+        if struck := grid.struck.get(at - 1):
+            doubts.append(_struck(every[at], [row for row, line in enumerate(lines) if line in struck]))
         if grid.separator is None:
             result.cells = list(map(str, result.cells))
         columns.append(
@@ -117,7 +137,17 @@ def _table(
         hint = 'extend the range; one without a last row, such as `"B3:F"`, grows with the table'
         notes.append(warning("rows-beyond-range", hint, whole.place(line), cells=part.text).diagnostic(name))
     place = replace(grid, rows=[]).place if any(column.doubts or column.looks for column in columns) else None
-    return TableData(name, tuple(columns), head_line, lines, tuple(notes), place)
+    is_plain = same_head and all(each.is_plain for each in read if each.numeric or each.unit)
+    titles = list(enumerate(plain_head[2], 1)) if len(head) > 1 else []
+    former = {column_name(title.text, at): (at, title.unit) for at, title in titles}
+    return TableData(
+        name, tuple(columns), head_line, lines, tuple(notes), place, is_plain or bool(part), former
+    )
+
+
+def _struck(cells: list[str], rows: list[int]) -> Doubt:
+    hint = "delete or replace what no longer holds"
+    return Doubt(rows, lambda row: warning("struck-cell", hint, cell=shortened(cells[row])))
 
 
 def _repeated(name: str, position: int, other: str, other_position: int) -> Doubt:

@@ -176,13 +176,21 @@ def is_first_unit(text: str) -> bool:
     return all(symbols().get(symbol, ("", ""))[1] in _data()["units"] for symbol, _ in parse_unit(text).parts)
 
 
-_MISTAKEN = {"C": "°C", "F": "°F", "sec": "s", "d": "day", "days": "day", "ton": "t", "lbs": "lbf lb"}
+_MISTAKEN = {"C": "°C", "F": "°F", "sec": "s", "d": "day", "days": "day", "lbs": "lbf lb"}
 # By its letters alone, `mPa` would be as near.
 _MISTAKEN |= dict.fromkeys(("Mpa", "MPA", "mpa"), "MPa")
 _COUNTED = ("ks", "pcs", "pc", "Kč", "CZK", "EUR", "USD", "GBP")
 
 
+_NOT_BY_SPELLING = {
+    "ton": "write `t` for 1000 kg; a US ton is `2000 lb`",
+    "Nl": "a normal litre is `l`, at the state that the sheet names",
+}
+
+
 def _unknown(symbol: str, text: str) -> Problem:
+    if symbol in _NOT_BY_SPELLING:
+        return Problem(f"unknown unit `{symbol}`", _NOT_BY_SPELLING[symbol])
     close = _MISTAKEN[symbol].split() if symbol in _MISTAKEN else nearest(symbol, symbols())
     hint = suggestion(close, "the manual's page on units lists them all")
     if symbol in _COUNTED:

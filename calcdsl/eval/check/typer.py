@@ -12,7 +12,7 @@ from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.lists import SUM
 from calcdsl.eval.builtins.matrices import call_with_matrix, either_matrix, without_stray_matrix
 from calcdsl.eval.builtins.operands import common, need
-from calcdsl.eval.check import lints
+from calcdsl.eval.check import lints, unit_left_out
 from calcdsl.eval.check.by_hand import ByHand
 from calcdsl.eval.check.conversion import converted
 from calcdsl.eval.check.empirical import checked_formula
@@ -34,8 +34,9 @@ _MOST_CELL_STEPS = 20_000_000
 class Session:
     """What the typing of all statements shares."""
 
-    def __init__(self, loader: Loader) -> None:
+    def __init__(self, loader: Loader, plain_tables: bool = False) -> None:
         self.loader = loader
+        self.plain_tables = plain_tables
         self.diagnostics: list[Diagnostic] = []
         self.tables: dict[tuple[str, ...], FileTable] = {}
         self.instance_terms = 0
@@ -86,6 +87,7 @@ class Typer:
         if target:
             result = converted(term, unit := unit_of(target), target.span)
             self.session.warn([*lints.of_unit(target), *turning.of_shown(term, result.type.number)])
+            self.session.warn(unit_left_out.of_shown(term, result.type.number))
         self.session.warn(self.session.by_hand.of_formula(term, unit, defined))
         return result
 
@@ -145,6 +147,7 @@ class Typer:
         operands = common("compare", terms)[0]
         for pair in pairwise(terms):
             self.session.warn([*lints.of_compared(*pair), *self.session.by_hand.of_comparison(*pair)])
+        self.session.warn(unit_left_out.of_comparison(written.relations, terms))
         choices = next((term.type.choices for term in terms if term.type.choices), ())
         for term in terms:
             if choices and isinstance(term, t.Literal) and term.value not in choices:
@@ -214,6 +217,7 @@ class Typer:
                     module.settings.decimal_comma,
                     *texts,
                     marked=module.tree.marked_names,
+                    plain=session.plain_tables,
                 )
             except Problem as problem:
                 problem.span = problem.span or name

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Source, Span, either, nearest
+from calcdsl.eval.ir.column_doubts import column_doubts
 from calcdsl.eval.ir.heading_units import heading_unit
 from calcdsl.eval.ir.types import TEXT, TableOf, Text, Type, type_of_unit
 from calcdsl.files.loader import Loader
@@ -131,6 +132,8 @@ class FileTable:
 
     def _doubts_of(self, column: ColumnData) -> Iterator[Doubt]:
         yield from column.doubts
+        if self.is_numeric(column.name) and not self.bundled:
+            yield from column_doubts(column, self.data)
         for look, rows in column.looks.items():
             if self._misleads(look, column):
                 yield Doubt(
@@ -155,6 +158,11 @@ class FileTable:
         before = "\n" * (line - 1) + "," * (column.position - 1)
         cell = " ".join(cell[:80].split())
         return Span(Source(self.data.file, before + cell), len(before), len(before) + len(cell))
+
+    def has_changed(self, name: str) -> bool:
+        """Whether release 0.1 gave this name to another column, or the column another unit."""
+        now = (column.position, column.unit) if (column := self.columns.get(name)) else None
+        return now is not None and self.data.former.get(name, now) != now
 
     def is_numeric(self, name: str) -> bool:
         return name not in self._faults and (self.columns[name].numeric or self.units[name] is not ONE)
@@ -227,7 +235,13 @@ def _shown_otherwise(column: ColumnData, look: Look, row: int) -> Problem:
 
 
 def load_table(
-    loader: Loader, sheet: str, decimal_comma: bool, name: str, *part: str | None, marked: Container[str] = ()
+    loader: Loader,
+    sheet: str,
+    decimal_comma: bool,
+    name: str,
+    *part: str | None,
+    marked: Container[str] = (),
+    plain: bool = False,
 ) -> FileTable:
     """`part` is a worksheet, a range of cells, or both. No worksheet has a colon in its name.
 
@@ -250,7 +264,7 @@ def load_table(
         )
     path = loader.resolve(sheet, name)
     options: dict[str, Any] = {"worksheet": worksheet, "cells": cells, "decimal_comma": decimal_comma}
-    data = read_table(loader.read(path), loader.display(path), is_unit=is_first_unit, **options)
+    data = read_table(loader.read(path), loader.display(path), plain=plain, is_unit=is_first_unit, **options)
     typed = [column.heading.translate(str.maketrans("µ′’", "μ''")) for column in data.columns]
     columns = [
         replace(column, name=heading) if heading in marked and typed.count(heading) == 1 else column

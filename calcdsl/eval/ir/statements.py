@@ -284,3 +284,10 @@ def path_of(term: Term) -> Hashable:
     if isinstance(term, terms.Field):
         return (owner, term.name) if (owner := path_of(term.owner)) else None
     return term.parameter if isinstance(term, terms.Variable) else quantity_in(term)
+
+
+def origin(term: Term) -> Term:
+    """What a name stands for, through any other names."""
+    while isinstance(term, Reference) and isinstance(term.target, Quantity):
+        term = term.target.term
+    return term
