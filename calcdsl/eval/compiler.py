@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from typing import assert_never
 
 from calcdsl.diagnostics import Problem, Source, Span, errors_in
-from calcdsl.eval.builtins.lists import INDEX, LEN
 from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
 from calcdsl.eval.check.descriptions import of_descriptions
+from calcdsl.eval.check.former_tables import shifted_rows
 from calcdsl.eval.check.list_arguments import paired_arguments
 from calcdsl.eval.check.name_slips import of_names
 from calcdsl.eval.check.names import Resolver
@@ -22,17 +22,14 @@ from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.check.unused import unused_inputs
 from calcdsl.eval.check.words import WordChecker
 from calcdsl.eval.ir import statements as s
-from calcdsl.eval.ir.file_table import FileTable
 from calcdsl.eval.ir.options import read_options
 from calcdsl.eval.ir.program import Program, Step, ancestors
 from calcdsl.eval.ir.statements import Module, Statement, nested
-from calcdsl.eval.ir.terms import Field, File, terms_reached
 from calcdsl.eval.settings import Settings, read_settings
 from calcdsl.files.loader import Loader
 from calcdsl.limits import MAX_NESTING, MAX_SHEETS
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.parser import parse_sheet
-from calcdsl.warning_codes import warning
 
 _FRAMES_FOR_A_LEVEL = 40
 
@@ -64,33 +61,12 @@ def compile_sheet(loader: Loader, path: str, plain_tables: bool = False) -> Prog
     program.diagnostics.extend(list(unused_inputs(program)))
     tables = [table for table in compiler.session.tables.values() if not table.data.is_plain]
     if tables and not plain_tables:
-        errors, shifted = errors_in(program.diagnostics), list(_shifted_rows(program, tables))
+        errors, shifted = errors_in(program.diagnostics), list(shifted_rows(program, tables))
         if (errors or shifted) and not errors_in((former := compile_sheet(loader, path, True)).diagnostics):
             if errors:
                 return former
             compiler.session.warn(shifted)
     return program
-
-
-def _shifted_rows(program: Program, tables: list[FileTable]) -> Iterator[Problem]:
-    """Release 0.1 counted the rows of symbols and units under titles as data, so row 1 was of no use."""
-    titled = [set(table.type.columns) for table in tables if table.data.former]
-    for _, term in terms_reached(step.term for step in (*program.steps, *program.shown)):
-        hint = 'check the result; then give the table its range of cells, such as `"A:F"`'
-        whole = s.origin(term.args[0]) if isinstance(term, Field) or term.calls(LEN) else None
-        if term.calls(LEN):
-            whole = s.origin(whole.owner) if isinstance(whole, Field) else whole
-            if isinstance(whole, File) and whole.table in tables and whole.table.data.former:
-                yield warning("shifted-rows", hint, term.span)
-        # A whole column held the symbols too, and so was an error.
-        elif isinstance(term, Field) and whole and not (isinstance(whole, File) or whole.calls(INDEX)):
-            own = set(whole.type.columns)
-            if any(own.issuperset(t.type.columns) and t.has_changed(term.name) for t in tables):
-                yield warning("changed-column", hint, term.span, column=term.name)
-        if not term.calls(INDEX) or term.args[1].type.number.constant == 1:
-            continue
-        if any(columns.issubset(part.type.columns) for part in term.args[0].walk() for columns in titled):
-            yield warning("shifted-rows", hint, term.span)
 
 
 class _Compiler:

@@ -8,7 +8,7 @@ import numpy as np
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.lists import MAX, MIN
 from calcdsl.eval.ir.program import Program, Step, ancestors, has_keyword
-from calcdsl.eval.ir.statements import Criterion, Quantity, needs_of, quantity_in
+from calcdsl.eval.ir.statements import Criterion, Quantity, needs_of, origin
 from calcdsl.eval.ir.terms import Compare, Literal, Term, terms_reached
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.run.frames import Frame, apply_sheet
@@ -31,14 +31,8 @@ def overlooked(program: Program, nominal: Frame) -> Iterator[Problem]:
         yield from _unchecked(program, set(steps), nominal.values)
 
 
-def _defined(term: Term) -> Term:
-    while source := quantity_in(term):
-        term = source.term
-    return term
-
-
 def _is_share_of_capacity(term: Term) -> bool:
-    ratio = _defined(term)
+    ratio = origin(term)
     return ratio.form == "over" and all(arg.type.number.dimension in _LOADS for arg in ratio.args)
 
 
@@ -53,7 +47,7 @@ def _meant_by_size(terms: list[Term]) -> Iterator[Term]:
         elif term.form == "plus" and not any(arg.type.number.bare and not needs_of(arg) for arg in term.args):
             yield from filter(_is_share_of_capacity, term.args)
         elif isinstance(term, Compare) and term.relations in ((">",), (">=",)):
-            reserve, limit = _defined(term.args[0]), term.args[1]
+            reserve, limit = origin(term.args[0]), term.args[1]
             if (
                 reserve.form == "minus"
                 and reserve.type.number.dimension in _LOADS
