@@ -53,7 +53,7 @@ def samples(curve: Curve, pieces: Pieces, intervals: int, least: int) -> Samples
     width, nudge = pieces.end - pieces.start, pieces.nudge()
     share = width / np.bincount(pieces.owner, width)[pieces.owner]
     steps = np.maximum(least, np.ceil(intervals * np.nan_to_num(share))).astype(np.intp)
-    curve.make_room(steps.sum() + 5 * len(steps))
+    curve.make_room(steps.sum() + 5 * len(steps), cost=8)
     piece, place = runs(steps + 5)
     x = pieces.start[piece] + (width / steps)[piece] * (place - 2)
     first = np.flatnonzero(place == 0)

@@ -69,12 +69,14 @@ class Curve:
             closure = Closure(formula, function.values, function.variables)
             yield Level(switch, Folded(ev, closure, self.call), self.width)
 
-    def make_room(self, points: float) -> None:
+    def make_room(self, points: float, cost: int = 1) -> None:
+        """`cost` is the method's own work for each point, in operations."""
         if self.width > 1:
             self.ev.make_room(int(min(points, 2**60)) // self.width)
         if points > _MOST_POINTS:
             message = f"{self.name} has too many steps, kinks or waves in this range"
             raise Problem(message, "take a shorter range, such as one period", self.call.span)
+        self.ev.effort.spend(cost * int(points), self.call.span)
 
     def refuse(self, owner: Value, x: Value, explain: Callable[[str], Problem]) -> None:
         """`explain` takes the place in words, as `x = 3 mm`."""

@@ -70,7 +70,7 @@ def _attempt(curve: Curve, a: Value, at_a: Value, owner: Value, far: bool) -> tu
     """The slope, whether it is good, and whether the sides disagree."""
     scale = np.maximum(abs(a), 2.0**-8) if far else np.where(a == 0, 2.0**-8, abs(a))
     h = _UNROUND * scale * 2.0 ** np.arange(-36, 40 if far else 2)[:, None]
-    curve.make_room(2 * h.size)
+    curve.make_room(2 * h.size, cost=40)
     x = a + _SIDES * h
     smooth, y = _smooth_steps(curve, x, owner), np.full(x.shape, np.nan)
     y[smooth] = curve.probe(x[smooth], np.broadcast_to(owner, x.shape)[smooth])
