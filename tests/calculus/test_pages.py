@@ -97,3 +97,23 @@ def test_explain_diff_and_fmt(tmp_path):
     assert "M_max" in changes and "0 m to L)" in changes
     assert calcdsl("fmt", old).status == 0
     assert "integral(q*x/L for x from 0 m to L)" in old.read_text("utf-8")
+
+
+def test_a_used_sheet_and_lines_that_break():
+    files = {"lib.calc": "c = 3 m\np(x) = if abs(x - c) < 1 mm then 5 kN/mm else 0 kN/mm"}
+    long = " + ".join(f"q*(x/L)^{power}" for power in range(2, 14))
+    result = result_of(
+        f"""
+use "lib.calc" as lib
+q = 2.4 kN/m
+L = 4.5 m
+F = integral(lib.p(x) + lib.c*q/L for x from 0 m to L) -> kN
+G = integral({long} for x from 0 m to L) -> kN
+H = derivative({long} for x at L/2) -> kN/m^2
+K = max({long} for x from 0 m to L) -> kN/m
+z = root_of({long} - q for x from 0 m to L) -> m
+""",
+        files,
+    )
+    assert result["F"].value == pytest.approx(17.2, rel=1e-9)
+    assert verify(result.pdf(), redraw=False).faults == []
