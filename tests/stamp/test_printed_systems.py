@@ -46,7 +46,7 @@ solve {
 
 def test_the_numbers_are_printed():
     text = "".join("".join(pdf_pages(result_of(SHEET).pdf())).split())
-    for due in ("=12.3", "=14391", "=66", "=700", "Soughtwithin", "Foundtoninedigits", "solutionputinto(7)"):
+    for due in ("=12.3", "=14391", "=66", "=700", "Soughtwithin", "goodtoninedigits", "solutionputinto(7)"):
         assert due in text
 
 

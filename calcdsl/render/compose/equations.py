@@ -14,7 +14,7 @@ from calcdsl.eval.ir.terms import Known, Lambda, Reference, Term, outside_formul
 from calcdsl.eval.ir.types import Number, Type, display_unit
 from calcdsl.eval.values.shapes import Value
 from calcdsl.render.compose.context import Context, listed
-from calcdsl.render.compose.formula import EQUALS, equal, joined, row
+from calcdsl.render.compose.formula import EQUALS, equal, joined, row, sign_in_front
 from calcdsl.render.compose.notes import (
     branch_notes,
     column_notes,
@@ -178,4 +178,5 @@ def system_equation(context: Context, equation: statements.Equation) -> Equation
     known = (q for q in named if q and q.parent is not equation.parent and not q.type.columns)
     values = [equal(context.symbol(q, linked=True), context.value_of(q)) for q in known]
     notes = [context.phrase("values_used", values=listed(values, "; "))] if values else []
-    return _equation(context, equation, [*map(context.printer.math, equation.formulas)], notes)
+    sides = [context.printer.math(sign_in_front(side)) for side in equation.formulas]
+    return _equation(context, equation, sides, notes)

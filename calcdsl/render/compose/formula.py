@@ -274,7 +274,7 @@ class Printer:
             item = rows[i][j]
             if unit and isinstance(item, t.Literal):
                 return measure_math(item.digits, None, self.language)
-            return self.math(_sign_in_front(item))
+            return self.math(sign_in_front(item))
 
         math = grid((len(rows), len(rows[0])), cell, unit, self.language, is_typed=True)
         return math, Binding.ATOM if isinstance(math, m.Grid) else Binding.FACTOR
@@ -415,10 +415,10 @@ def _is_put_in_negative(term: Term, parent: Term) -> bool:
     return isinstance(term, t.Literal) and term.digits.startswith("-") and not typed_here
 
 
-def _sign_in_front(term: Term) -> Term:
-    """In a matrix, `-6*L` goes without brackets."""
+def sign_in_front(term: Term) -> Term:
+    """In a matrix or an equation of a system, `-6*L` goes without brackets."""
     if term.form in ("times", "over"):
-        return term.with_args((_sign_in_front(term.args[0]), term.args[1]))
+        return term.with_args((sign_in_front(term.args[0]), term.args[1]))
     if isinstance(term, t.Literal) and term.digits.startswith("-"):
         size = t.Literal(term.type, term.span, None, term.digits[1:], term.unit)
         return t.Call(NEGATE, (size,), term.type, term.span)

@@ -13,7 +13,7 @@ from calcdsl.eval.run.coefficients import coefficients, type_of_sides
 from calcdsl.eval.values.shapes import Value
 from calcdsl.render.compose.context import Context, listed
 from calcdsl.render.compose.equations import system_equation
-from calcdsl.render.compose.formula import EQUALS, joined, row
+from calcdsl.render.compose.formula import EQUALS, joined, row, sign_in_front
 from calcdsl.render.compose.notes import branch_notes
 from calcdsl.render.compose.numbers import MINUS, TIMES, measure_math, rounded
 from calcdsl.render.compose.quantity_tables import listed_quantities
@@ -109,7 +109,8 @@ def _put_back(context: Context, equation: s.Equation) -> Equation:
         return all(abs(subst.value(side) - value) <= reach for side in attempt.args)
 
     sides = subst.with_enough_digits(Compare(("==",), numbers, TRUTH, equation.span), digits, agree).args
-    parts = [(context.numbers_printer if side.args else context.printer).math(side) for side in sides]
+    printers = (context.numbers_printer if side.args else context.printer for side in sides)
+    parts = [printer.math(sign_in_front(side)) for printer, side in zip(printers, sides, strict=True)]
     if all(side.args for side in sides):
         parts.append(context.value_math(value, type_, digits))
     notes = tuple(branch_notes(context, subst))
