@@ -41,6 +41,12 @@ solve {
     L*sin(phi) = a*cos(phi)
     t = 20 °C + 30 K*tan(phi)^2
 }
+solve {
+    y = ? m from 0 m to L
+    z = ? from 0 to 1
+    integral(sqrt(x*a) for x from 0 m to y) = 0.5 m^2
+    -2*sum(z^j for j in 1..4) = -y/a
+}
 """
 
 

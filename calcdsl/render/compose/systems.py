@@ -99,7 +99,10 @@ def _summands(term: Term) -> list[Term]:
 def _put_back(context: Context, equation: s.Equation) -> Equation:
     """Both sides with their numbers, to as many digits as make them agree."""
     subst, digits = context.substitution(system=context.main.settings.numbers), context.digits(None)
-    numbers = tuple(subst.put_in(side) for side in equation.sides)
+    numbers = tuple(
+        subst.around_variables(side) if side.form == "calculus" else subst.put_in(side)
+        for side in equation.sides
+    )
     value = float(subst.value(equation.sides[0]))
     type_, is_zero = type_of_sides(equation), any(side.type.number.zero for side in equation.sides)
     size = max(abs(subst.value(part)) for side in numbers for part in _summands(to_digits(side, MOST_DIGITS)))
