@@ -172,3 +172,9 @@ def test_a_bound_variable_under_the_pointer(editor):
     assert "for r in t" in str(editor.ask("hover"))
     editor.open(text.replace("§", "r.a‸"))
     assert "t.a = [1" in str(editor.ask("hover"))
+
+
+def test_a_name_in_the_range_of_an_unknown(editor):
+    text = "§ = 2 m\nsolve {\n    x = ? m from -§/4 to §\n    x^2 = 1 m^2\n}\n"
+    editor.open(text.replace("§", "a‸", 1).replace("§", "a"))
+    assert list(renamed(editor, "L").values()) == [text.replace("§", "L")]
