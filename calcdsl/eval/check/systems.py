@@ -24,7 +24,9 @@ def check_system(typer: Typer, system: System) -> None:
         hint = f"a block has 1 to {MAX_UNKNOWNS}, each declared as `F_A = ? N`"
         raise Problem(f"this block has {count} unknowns", hint, head)
     for unknown in unknowns:
-        unknown.type = type_of_unit(next(map(unit_of, n.targets(unknown.syntax)), ONE))
+        type_ = type_of_unit(next(map(unit_of, n.targets(unknown.syntax)), ONE))
+        # Until it is solved for, lints that follow a name to its formula must find one.
+        unknown.define(Variable(n.Name(unknown.span, unknown.name), type_, unknown.span), type_)
     positions: Positions = {unknown: at for at, unknown in enumerate(unknowns)}
     parts, problems, is_linear = [], [], True
     for statement in system.body:
