@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from functools import cache
 
 from calcdsl.diagnostics import Problem, either
+from calcdsl.patterns import regex
 
 _FOLDER = os.path.join(os.path.dirname(__file__), "lang")
 _FALLBACK = "en"
-_NUMBER = re.compile(r"([-+]?)([0-9]*)(\.[0-9]*)?(.*)", re.DOTALL)
-_THOUSANDS = re.compile(r"(?<=[0-9])(?=(?:[0-9]{3})+$)")
+_NUMBER = regex(r"([-+]?)([0-9]*)(\.[0-9]*)?(.*)", re.DOTALL)
+_THOUSANDS = regex(r"(?<=[0-9])(?=(?:[0-9]{3})+$)")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Warnings by their stable codes. `lang/warnings/*.toml` has the message of each, in every language."""
 
-import re
 import tomllib
 from collections.abc import Iterable
 from functools import cache
@@ -8,8 +7,9 @@ from pathlib import Path
 
 from calcdsl.diagnostics import Diagnostic, Problem, Span
 from calcdsl.language import Language
+from calcdsl.patterns import regex
 
-_QUOTED_OR_POINT = re.compile(r"(`[^`]*`)|(?<=[0-9])\.(?=[0-9])")
+_QUOTED_OR_POINT = regex(r"(`[^`]*`)|(?<=[0-9])\.(?=[0-9])")
 
 
 @cache

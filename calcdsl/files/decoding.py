@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
+from calcdsl.patterns import regex
 from calcdsl.warning_codes import warning
 
 _SAVE_AS_UTF8 = "open the file in the program that wrote it and save it as UTF-8"
@@ -32,18 +33,18 @@ _ZIP_MEMBERS = (
     (b"opendocument.spreadsheet", "an OpenDocument workbook"),
     (b"opendocument.text", "an OpenDocument text"),
 )
-_BEYOND_LATIN = re.compile("[^\x00-\u02ff]")
-_COMPOSABLE = re.compile(".?[^\x00-\u02ff]{1,500}")
-_FORBIDDEN = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ue000\ue001]")
+_BEYOND_LATIN = regex("[^\x00-\u02ff]")
+_COMPOSABLE = regex(".?[^\x00-\u02ff]{1,500}")
+_FORBIDDEN = regex("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ue000\ue001]")
 
 # Latin letters, Greek letters and signs in UTF-8. Czech in Windows-1250 never gives these bytes.
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 # The reverse: `VÝŠKA` and `ÚŽLABÍ` in Windows-1250 start with valid UTF-8 for Syriac and Arabic.
-_UTF8_BY_CHANCE = re.compile("[\u034a\u034e\u0680-\u06bf\u0740-\u077f][A-Za-z]")
+_UTF8_BY_CHANCE = regex("[\u034a\u034e\u0680-\u06bf\u0740-\u077f][A-Za-z]")
 _CZECH = "áčďéěíňóřšťúůýž"
 _LETTERS = _CZECH + "äôľĺöüëőű"
 _SIGNS = "\u00a0\u00ad°±µ·×÷§€‰„“”‘’–—…•™ß"
-_UNLIKELY_IN_1250 = re.compile(
+_UNLIKELY_IN_1250 = regex(
     "|".join(
         (
             rf"[^\x00-\x7f{_LETTERS}{_LETTERS.upper()}{_SIGNS}©®«»‚]",
@@ -55,7 +56,7 @@ _UNLIKELY_IN_1250 = re.compile(
     )
 )
 _POLISH = str.maketrans("ąćęłńśźżĄĆĘŁŃŚŹŻ", "acelnszzACELNSZZ")
-_LIKELY_IN_1252 = re.compile(rf"[\x00-\x7f{_SIGNS}²³¼½¾Øøº£©®äöüÄÖÜé]*")
+_LIKELY_IN_1252 = regex(rf"[\x00-\x7f{_SIGNS}²³¼½¾Øøº£©®äöüÄÖÜé]*")
 
 
 def decode(data: bytes, name: str) -> tuple[Source, list[Diagnostic]]:

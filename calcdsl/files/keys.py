@@ -1,17 +1,17 @@
 """When two spellings name the same row of a table."""
 
-import re
 import unicodedata
 
 from calcdsl.files.decoding import composed
+from calcdsl.patterns import regex
 
 _SAME_SIGNS = str.maketrans("×−–‐‑⁄″”“", 'x----/"""', "\u00ad\u200b\u200e\u200f\u2060\ufeff")
-_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
-_NUMBER_GOES_ON = re.compile(r"[.,]?\d")
-_FRACTION = re.compile("[¼-¾⅐-⅞]")
+_DECIMAL_COMMA = regex(r"(?<=\d),(?=\d)")
+_NUMBER_GOES_ON = regex(r"[.,]?\d")
+_FRACTION = regex("[¼-¾⅐-⅞]")
 # `d` and `D` are two symbols, and `20H7` and `20h7` a hole and a shaft: not two spellings.
 _ZONE = r"(?:[a-hjkmnpr-vx-z]|cd|ef|fg|js|z[abc])(?:1[0-8]|0?\d)"
-CASE_MATTERS = re.compile(rf"[^\W\d](?:\d|_\w+)?|(?:[øφ⌀∅]?[\d.]+)?{_ZONE}(?:[/-]?{_ZONE})?|m(?:pa|n|w|j)")
+CASE_MATTERS = regex(rf"[^\W\d](?:\d|_\w+)?|(?:[øφ⌀∅]?[\d.]+)?{_ZONE}(?:[/-]?{_ZONE})?|m(?:pa|n|w|j)")
 
 
 def normal_key(text: str) -> str:

@@ -13,14 +13,15 @@ from calcdsl import limits
 from calcdsl.diagnostics import Diagnostic, Problem, Source, nearest, suggestion
 from calcdsl.files.bundled import bundled_folder
 from calcdsl.files.decoding import composed, decode
+from calcdsl.patterns import regex
 
 CONFIG_NAME = "calcdsl.toml"
 
-_ABSOLUTE = re.compile(r"/|~/|[A-Za-z]:")
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_ABSOLUTE = regex(r"/|~/|[A-Za-z]:")
+_URL = regex(r"[A-Za-z][A-Za-z0-9+.-]+:")
+_UNPRINTABLE = regex("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 # Windows and macOS open the same folder under these other names.
-_GIT_FOLDER = re.compile(r"(?:^|/)(?:\.git|git~1)[. ]*(?:[/:]|$)", re.IGNORECASE)
+_GIT_FOLDER = regex(r"(?:^|/)(?:\.git|git~1)[. ]*(?:[/:]|$)", re.IGNORECASE)
 _COPY_IT = "copy the file into the project and give its path from the sheet's folder"
 
 

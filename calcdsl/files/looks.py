@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-_FORMAT_PIECE = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(General|[eE][+-]|[0#?,.%;])|(.)')
-_SCALING_COMMAS = re.compile(r"[0#?](,+)(?![0#?,])")
+from calcdsl.patterns import regex
+
+_FORMAT_PIECE = regex(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(General|[eE][+-]|[0#?,.%;])|(.)')
+_SCALING_COMMAS = regex(r"[0#?](,+)(?![0#?,])")
 _SHIFTED = {
     "raised": str.maketrans("0123456789+-−–()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁽⁾"),
     "lowered": str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"),

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from calcdsl.patterns import regex
+
 _PLAIN_SIGNS = str.maketrans("−–‐‑’\u00a0\u2007\u2009\u200a\u202f", "----'     ")
 
 
@@ -24,15 +26,15 @@ _STARTS = frozenset("0123456789+-−–‐‑.,")
 _RAISED = "⁰¹²³⁴-⁹"
 # Czech books write `2,1.10⁵`.
 _TIMES = r"(?: ?[x×·⋅*] ?|(?<=,[0-9])\.|(?<=,[0-9]{2})\.)"
-_POWER_OF_TEN = re.compile(
+_POWER_OF_TEN = regex(
     rf"(?:(?P<factor>[-−+]?[0-9][0-9.,]{{0,30}}?){_TIMES}|(?P<sign>[-−+]?))10"
     rf"(?:(?P<raised>[⁻⁺]?[{_RAISED}]{{1,2}})|\^\(?(?P<typed>[-−+]?[0-9]{{1,2}})\)?)"
 )
-_MARKED = re.compile(
+_MARKED = regex(
     rf"([-−+0-9., ]{{0,30}}[0-9]) ?(?:⁽?[{_RAISED}ᵃᵇᶜᵈᵉ][{_RAISED},]{{0,4}}[⁾)]?|[*†‡]{{1,3}}[⁾)]?|[a-h][⁾)])"
 )
-_SMALL_NUMERATOR = re.compile(rf"[¼-¾⅐-⅞]|[{_RAISED}]{{1,3}}(?=[/⁄])")
-_FRACTION = re.compile(r"([-−])? ?(?:([0-9]{1,6})(?: +| ?- ?))?([0-9]{1,3})/([0-9]{1,3})")
+_SMALL_NUMERATOR = regex(rf"[¼-¾⅐-⅞]|[{_RAISED}]{{1,3}}(?=[/⁄])")
+_FRACTION = regex(r"([-−])? ?(?:([0-9]{1,6})(?: +| ?- ?))?([0-9]{1,3})/([0-9]{1,3})")
 
 
 class Numeral(NamedTuple):

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from calcdsl.files.table_data import ColumnData
+from calcdsl.patterns import regex
 
-_PLAINLY_TOTAL = re.compile(r"totals?|grand total|sum|celkem|součet|suma|σ")
+_PLAINLY_TOTAL = regex(r"totals?|grand total|sum|celkem|součet|suma|σ")
 _TOTAL = "total|sum|celk|součet|soucet|súčet|spolu|úhrn|dohromady|gesamt|razem|σ|∑"
 _STATISTICS: dict[str, Callable[..., Any]] = {
     "mean|average|avg|průměr|prumer|mittel|durchschnitt|ø": np.mean,
@@ -18,12 +19,12 @@ _STATISTICS: dict[str, Callable[..., Any]] = {
     "min": np.min,
 }
 _STEMS = "|".join([_TOTAL, *_STATISTICS])
-_ONLY_TOTAL = re.compile(
+_ONLY_TOTAL = regex(
     r"(sub|grand)?[ -]?totals?|suma?|(zwischen|gesamt|end)?summe|(ins)?gesamt"
     r"|celkem|(mezi|celkový )?sou[čc]et|∑"
 )
-_TOTAL_WORD = re.compile(r"\b((sub)?totals?|suma?|summe|gesamt|celkem|celkov[áéý]|(mezi)?sou[čc]et)\b")
-_ADJUSTED = re.compile(r"\b(in[ck]l|with\b|round|approx|re[sz]erv|factored|design|vč|zaokr|návrh)|\d ?%")
+_TOTAL_WORD = regex(r"\b((sub)?totals?|suma?|summe|gesamt|celkem|celkov[áéý]|(mezi)?sou[čc]et)\b")
+_ADJUSTED = regex(r"\b(in[ck]l|with\b|round|approx|re[sz]erv|factored|design|vč|zaokr|návrh)|\d ?%")
 _MOST_TRIED = 50
 _MOST_ROWS_SUMMED = 1000
 _ROUNDING = 0.005

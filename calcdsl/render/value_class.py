@@ -1,7 +1,8 @@
 """Dataclasses that only the type checker keeps frozen: `frozen=True` triples the time to make an instance."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypeVar, dataclass_transform
+from operator import attrgetter
+from typing import Any, TypeVar, cast, dataclass_transform
 
 _Class = TypeVar("_Class")
 
@@ -10,9 +11,13 @@ _Class = TypeVar("_Class")
 def value_class(cls: type[_Class]) -> type[_Class]:
     # Without a docstring, `dataclass` takes its time to write one.
     cls.__doc__ = cls.__doc__ or cls.__name__
-    # It would also compile a `__repr__` for each class, at every start.
+    # It would also compile three more methods for each class, at every start.
     cls.__repr__ = _repr  # type: ignore[method-assign]
-    return dataclass(slots=True, unsafe_hash=True, repr=False)(cls)
+    made: Any = dataclass(slots=True, eq=False, repr=False)(cls)
+    fields = attrgetter("__class__", *made.__slots__)
+    made.__eq__ = lambda one, other: type(other) is made and fields(one) == fields(other)
+    made.__hash__ = lambda one: hash(fields(one))
+    return cast(type[_Class], made)
 
 
 def _repr(self: Any) -> str:

@@ -6,16 +6,17 @@ from itertools import pairwise
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.limits import MAX_NESTING
+from calcdsl.patterns import regex
 from calcdsl.syntax import handwriting
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
 
-_THOUSANDS = re.compile(r"(?<![\d\s_])\s*([1-9]\d{0,2}),(\d{3})(?![\d_]|[eE][-+]?\d)")
+_THOUSANDS = regex(r"(?<![\d\s_])\s*([1-9]\d{0,2}),(\d{3})(?![\d_]|[eE][-+]?\d)")
 _AMOUNT = r"\d[\d.,]*+(?: ?[^\W\d]++)?"
-_DEVIATIONS = re.compile(rf"{_AMOUNT}\s+[-+−]{_AMOUNT}(?:\s*/\s*[-+−]?|\s+[-+−]){_AMOUNT}")
+_DEVIATIONS = regex(rf"{_AMOUNT}\s+[-+−]{_AMOUNT}(?:\s*/\s*[-+−]?|\s+[-+−]){_AMOUNT}")
 _EXACT_DIVISORS = ("2", "4", "8", "16", "32", "64")
-_COMMA = re.compile(r"\d,\d")
-_COMMENT = re.compile(r"//.*")
+_COMMA = regex(r"\d,\d")
+_COMMENT = regex(r"//.*")
 
 
 def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> list[Problem]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from lark import Token, Transformer
 
 from calcdsl.diagnostics import Problem, Source, Span
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.notation import name_as_typed
 from calcdsl.units.registry import SUPERSCRIPTS
@@ -13,7 +14,7 @@ from calcdsl.units.registry import SUPERSCRIPTS
 _RELATIONS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _OPERATORS = {"∗": "*", "∕": "/"}
 _UNGROUP = str.maketrans({" ": None, "_": None, ",": ".", "E": "e"})
-_ESCAPE = re.compile(r'\\(["\\])')
+_ESCAPE = regex(r'\\(["\\])')
 
 
 class Notes(NamedTuple):

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterator
 
 from calcdsl.diagnostics import Problem
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
 
-_GROUPED = re.compile(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d_]|[eE][-+]?\d)")
+_GROUPED = regex(r"[-−]?[1-9]\d{0,2}\.\d{3}(?![\d_]|[eE][-+]?\d)")
 _ONE_VALUE = "choose one value, or give the middle and a tolerance, as in `2 ± 0.5`"
 
 

@@ -1,14 +1,13 @@
 """The `key: value` lines between the two `---` at the top of a sheet."""
 
-import re
-
 from calcdsl.diagnostics import Problem, Source, Span
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 
-_OPENING = re.compile(r"(?:[^\S\n]*+(?://.*+)?\n)*+[^\S\n]*(---+|—|–-?)[^\S\n]*(?:\n|\Z)")
-RULE = re.compile(r"\s*(?:---+|—|–-?)\s*")
-_LINE = re.compile(r"\s*([^\W\d][\w -]*?)\s*:\s*(.*)")
-_QUOTED = re.compile(r'["„“]([^"„“”]*)["“”]')
+_OPENING = regex(r"(?:[^\S\n]*+(?://.*+)?\n)*+[^\S\n]*(---+|—|–-?)[^\S\n]*(?:\n|\Z)")
+RULE = regex(r"\s*(?:---+|—|–-?)\s*")
+_LINE = regex(r"\s*([^\W\d][\w -]*?)\s*:\s*(.*)")
+_QUOTED = regex(r'["„“]([^"„“”]*)["“”]')
 
 
 def read_header(source: Source) -> tuple[list[n.HeaderLine], int, list[Problem]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, cast, get_args
 
 from calcdsl.diagnostics import Source, Span
+from calcdsl.patterns import regex
 
 Keyword = Literal["check", "require", "expect", "use", "source", "show", "cases", "plot", "solve"]
 KEYWORDS: tuple[Keyword, ...] = get_args(Keyword)
@@ -20,16 +21,14 @@ _ONE_SPELLING = str.maketrans(
 )
 PRIMES, PRIME = "'′’", "ʹ"
 """As typed, and the letter that stands for them in the code."""
-_PRIMED = re.compile(rf"(?<![\w°])[^\W\d]\w*+[{PRIMES}][\w{PRIMES}]*+")
+_PRIMED = regex(rf"(?<![\w°])[^\W\d]\w*+[{PRIMES}][\w{PRIMES}]*+")
 _AS_LETTER = str.maketrans(dict.fromkeys(PRIMES, PRIME))
-_TEXT_OR_COMMENT = re.compile(
+_TEXT_OR_COMMENT = regex(
     r"""(?P<text>"(?:[^"\\]|\\.)*"|[„“”](?:[^"„“”]|„[^"„“”]*“)*["“”]|"[^"“”]*[“”])|//.*|["„“”].*"""
 )
-_TRAILING_OPERATOR = re.compile(r"(?:[-+*/^<>=≤≥≠±→,;]|\b(?:and|or|not|if|then|else))$")
-_KEYWORD = re.compile(rf"({'|'.join(KEYWORDS)})\b(?!\s*=(?!=)|\([\w\s,;]*\)\s*=(?!=))")
-_NEW_STATEMENT = re.compile(
-    rf"\s*(?:\w+\s*(?:\([\w\s,;]*\)\s*)?=(?!=)|(?:{'|'.join(KEYWORDS)})\s+[\w\"]|#|\}})|>"
-)
+_TRAILING_OPERATOR = regex(r"(?:[-+*/^<>=≤≥≠±→,;]|\b(?:and|or|not|if|then|else))$")
+_KEYWORD = regex(rf"({'|'.join(KEYWORDS)})\b(?!\s*=(?!=)|\([\w\s,;]*\)\s*=(?!=))")
+_NEW_STATEMENT = regex(rf"\s*(?:\w+\s*(?:\([\w\s,;]*\)\s*)?=(?!=)|(?:{'|'.join(KEYWORDS)})\s+[\w\"]|#|\}})|>")
 
 
 class Chunk(NamedTuple):

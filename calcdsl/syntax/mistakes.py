@@ -6,6 +6,7 @@ import unicodedata
 from lark import UnexpectedInput, UnexpectedToken
 
 from calcdsl.diagnostics import Problem, Span, nearest
+from calcdsl.patterns import regex
 from calcdsl.syntax.lines import KEYWORDS
 
 _FORMS = {
@@ -67,8 +68,8 @@ _KNOWN = [
     (r"^\s*$", r'"_*"|@\w+', "a description or an option cannot stand alone",
      "put it at the end of its statement's last line; prose starts with `>`", None),
 ]  # fmt: skip
-_WORD = re.compile(r'"_*"?|\w+|\S')
-_DIAMETER = re.compile(
+_WORD = regex(r'"_*"?|\w+|\S')
+_DIAMETER = regex(
     r"(?:[⌀∅]|(?<![\w.])[Øø](?= ?\d+(?:[.,]\d+)? ?[^\W\d]| \d)) ?(?:\d+(?:[.,]\d+)?(?: ?[a-zμ]+\b)?)?"
 )
 _CLOSERS = {"(": ")", "[": "]"}

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Iterator
 
 from calcdsl.diagnostics import Problem, Span
+from calcdsl.patterns import regex
 from calcdsl.syntax.lines import PRIME, PRIMES, keyword_of
 from calcdsl.units.registry import SUPERSCRIPTS, is_unit, parse_unit
 
@@ -11,21 +12,21 @@ COMMA = "ˌ"
 """A letter to the grammar, which stands for the comma in `R_p0,2`."""
 _AS_TYPED = dict.fromkeys(PRIMES, "'") | {",": ","}
 _PIECE = r"[^\W⁰¹²³⁴-⁹]++"
-_WITH_COMMAS = re.compile(rf"(?<!\w)(?=[^\W\d][^\W_]*+_\w){_PIECE}(?:,{_PIECE}(?!\.\d))++|[()\[\]]|\w++")
-MAY_BE_MARKED = re.compile(rf"_[^\W_]*+,\w|[{PRIMES}]")
-_PRIMED = re.compile(rf"(?<!\w)(?=\w*?{PRIME}){_PIECE}")
-_BEFORE_A_GROUP = re.compile(r"(?:^|[^\w\s)\]]|\b(?:if|then|else|and|or|not))\s*\Z")
+_WITH_COMMAS = regex(rf"(?<!\w)(?=[^\W\d][^\W_]*+_\w){_PIECE}(?:,{_PIECE}(?!\.\d))++|[()\[\]]|\w++")
+MAY_BE_MARKED = regex(rf"_[^\W_]*+,\w|[{PRIMES}]")
+_PRIMED = regex(rf"(?<!\w)(?=\w*?{PRIME}){_PIECE}")
+_BEFORE_A_GROUP = regex(r"(?:^|[^\w\s)\]]|\b(?:if|then|else|and|or|not))\s*\Z")
 _LISTING = ("show", "cases", "plot")
 _MOST_PIECES = 12
 
 _UNIT = r"(?=\s*+(?P<unit>\[[^\[\]]*+\]|1/[^\W\d_]++|°[CFR]?|[%‰]|[^\W\d_⁰¹²³⁴-⁹]++))"
-_TIMES_TEN = re.compile(
+_TIMES_TEN = regex(
     r"(?P<before>(?:^|[=<>≤≥±(\[;]|,\s|\b(?:then|else|from|to)\s)\s*+[-+]?)"
     r"(?:(?P<digits>[0-9]++(?:[.,][0-9]++)?)\s*+\*\s*+)?"
     r"10(?:\^(?P<power>[-+]?[0-9]{1,3})(?![0-9.,])|\^\((?P<inside>[-+]?[0-9]{1,3})\)|(?P<raised>⁻?[⁰¹²³⁴-⁹]{1,3}+))"
     + _UNIT
 )
-_FRACTION = re.compile(r"\((?:[0-9]{1,6} )?[0-9]{1,6}/[1-9][0-9]{0,5}\)" + _UNIT)
+_FRACTION = regex(r"\((?:[0-9]{1,6} )?[0-9]{1,6}/[1-9][0-9]{0,5}\)" + _UNIT)
 
 
 def name_as_typed(word: str, span: Span) -> str:

@@ -8,6 +8,7 @@ from typing import Any, Literal, assert_never
 
 from calcdsl.diagnostics import Diagnostic, Problem, Source, Span
 from calcdsl.limits import MAX_STATEMENTS
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous, refuse_deviations, refuse_lone_comma
 from calcdsl.syntax.builder import Notes
@@ -18,15 +19,13 @@ from calcdsl.syntax.notation import MAY_BE_MARKED, marked_names, name_as_typed, 
 from calcdsl.syntax.words import WordReader
 from calcdsl.units.registry import is_first_unit
 
-_UNKNOWN = re.compile(r"\w+\s*=\s*\?")
-_SEEMS_TO_DEFINE = re.compile(r"use\b.*\s(\w+)$|source\s+(\w+)|([^\W\d]\w*(?:,\w+)*)", re.DOTALL)
-_DEFINED = re.compile(r"^[^\S\n]*+(\w++)[^\S\n]*+(?:\(([\w\s,;]{0,500}+)\)[^\S\n]*+)?=", re.MULTILINE)
-_UNIT_AND_MORE = re.compile(
-    r"(?:(?<!\w)[\d.][\d.,_]*+(?:[eE][-+]?\d++)?|\])\s*+(?:1/|[^\W\d]|[°%‰])[^\s+,;]*+"
-)
-_OPERATOR_AND_WORD = re.compile(r"([*/])(?=\(?([^\W⁰¹²³⁴-⁹]+))")
-_BOUND = re.compile(r"\bfor\s+(\w+)\s+(?:in|from|at)\b")
-_LABEL = re.compile(r"@label\((\w+)")
+_UNKNOWN = regex(r"\w+\s*=\s*\?")
+_SEEMS_TO_DEFINE = regex(r"use\b.*\s(\w+)$|source\s+(\w+)|([^\W\d]\w*(?:,\w+)*)", re.DOTALL)
+_DEFINED = regex(r"^[^\S\n]*+(\w++)[^\S\n]*+(?:\(([\w\s,;]{0,500}+)\)[^\S\n]*+)?=", re.MULTILINE)
+_UNIT_AND_MORE = regex(r"(?:(?<!\w)[\d.][\d.,_]*+(?:[eE][-+]?\d++)?|\])\s*+(?:1/|[^\W\d]|[°%‰])[^\s+,;]*+")
+_OPERATOR_AND_WORD = regex(r"([*/])(?=\(?([^\W⁰¹²³⁴-⁹]+))")
+_BOUND = regex(r"\bfor\s+(\w+)\s+(?:in|from|at)\b")
+_LABEL = regex(r"@label\((\w+)")
 
 
 def parse_sheet(source: Source, decimal_comma: bool = False) -> n.SheetTree:

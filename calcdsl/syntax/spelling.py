@@ -3,13 +3,15 @@
 import re
 from unicodedata import category, normalize
 
+from calcdsl.patterns import regex
+
 _NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi "
     "omicron pi rho sigma tau upsilon phi chi psi omega"
 )
 _LOWER = dict(zip(_NAMES.split(), "αβγδεζηθικλμνξοπρστυφχψω", strict=True))
 _GREEK = _LOWER | {name.title(): letter.upper() for name, letter in _LOWER.items()} | {"vartheta": "ϑ"}
-_PRIMED = re.compile(r"(\w++)('*+)((?:_[\w,]++)?)('*+)")
+_PRIMED = regex(r"(\w++)('*+)((?:_[\w,]++)?)('*+)")
 _TWINS = {
     **str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧοϳ∆∑∏", "ABEZHIKMNOPTYXojΔΣΠ"),  # Greek, and signs
     **str.maketrans("АВЕКМНОРСТХІЈЅаеорсухіјѕһГПФ", "ABEKMHOPCTXIJSaeopcyxijshΓΠΦ"),  # Cyrillic

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container
 from typing import Any
 
 from calcdsl.diagnostics import Problem, Span
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_ambiguous
 from calcdsl.syntax.fragment import parse_fragment
@@ -13,7 +14,7 @@ from calcdsl.warning_codes import warning
 
 _NAME = r"[^\W\d]\w*"
 _MARKED = rf"[^\W\d][\w{PRIMES}]*+(?:,[\w{PRIMES}]++)*+"
-_INSERT = re.compile(
+_INSERT = regex(
     rf"""(?P<escape>\\.)
       | (?P<code>(?<!`)(?P<ticks>`{{1,8}})[^`].{{0,400}}?(?P=ticks))
       | (?P<address><https?://[^>\s]{{0,2000}}>|\]\([^)\s]{{0,2000}}\))
@@ -24,9 +25,9 @@ _INSERT = re.compile(
       | (?P<image>!\[[^\]\[]*\](?=\())""",
     re.VERBOSE,
 )
-_FIGURE = re.compile(r"\s*!\[(?P<caption>.*)\]\(<?(?P<path>[^<>()]*)>?\)\s*(?:\{(?P<details>[^{}]*)\})?\s*$")
-_FENCE = re.compile(r"\s*(?:```|~~~)")
-_HEADING = re.compile(rf"(?P<marks>#+)\s*(?P<text>.*?)(?:\{{#(?P<label>{_NAME})\}}\s*)?(?:(?<=\s)//.*)?$")
+_FIGURE = regex(r"\s*!\[(?P<caption>.*)\]\(<?(?P<path>[^<>()]*)>?\)\s*(?:\{(?P<details>[^{}]*)\})?\s*$")
+_FENCE = regex(r"\s*(?:```|~~~)")
+_HEADING = regex(rf"(?P<marks>#+)\s*(?P<text>.*?)(?:\{{#(?P<label>{_NAME})\}}\s*)?(?:(?<=\s)//.*)?$")
 _DEEPEST_HEADING = 6
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from calcdsl.diagnostics import Problem, nearest, suggestion
+from calcdsl.patterns import regex
 from calcdsl.units.dimension import GAUGE, PLAIN, Dimension, Ratio, whole_if_possible
 from calcdsl.units.unit import ONE, Unit
 
@@ -17,7 +18,7 @@ SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _SPELLING = str.maketrans(
     {"µ": "μ", "º": "°", "˚": "°", "·": "*", "⋅": "*", "×": "*", "−": "-", "–": "-", "℃": "°C", "℉": "°F"}
 )
-_TOKEN = re.compile(
+_TOKEN = regex(
     r"""\s*(?:
         (?P<symbol>[%‰]|Δ°[CF]|°[CFR]?|\#?[^\W\d_⁰¹²³⁴-⁹]+|\#[€$£¥])(?P<digits>-?[1-9](?![\w.]))?
       | \^(?P<power>-?\d{1,4}(?:\.\d{1,6})?|\(-?\d{1,4}(?:/[1-9]\d{0,3}|\.\d{1,6})?\))

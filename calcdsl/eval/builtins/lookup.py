@@ -17,10 +17,11 @@ from calcdsl.eval.values.shapes import Pick, Value, single
 from calcdsl.eval.values.tables import Row, Table
 from calcdsl.files.keys import CASE_MATTERS, normal_key
 from calcdsl.files.numerals import read_numeral
+from calcdsl.patterns import regex
 from calcdsl.warning_codes import warning
 
-_SIZE = re.compile(r"[ABI-Z](?:\d\d|[1-4])")
-_TWO_LETTERS = re.compile(r"\w{1,2}|\d*[a-z]{1,2}\d\d?")
+_SIZE = regex(r"[ABI-Z](?:\d\d|[1-4])")
+_TWO_LETTERS = regex(r"\w{1,2}|\d*[a-z]{1,2}\d\d?")
 """Where a table has such a key in two letter cases, they are two keys."""
 _KEYS_ARE_TEXTS = "its keys are texts: use double quotes"
 _MISSING, _REPEATED = -1, -2

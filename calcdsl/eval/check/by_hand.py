@@ -1,7 +1,6 @@
 """Warnings: plain numbers that convert units by hand, as the formulas of handbooks do."""
 
 import math
-import re
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.bare_numbers import is_empirical
@@ -14,15 +13,16 @@ from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.statements import Quantity, function_in, quantity_in
 from calcdsl.eval.ir.terms import Term, written_name, written_out
 from calcdsl.eval.ir.types import display_unit
+from calcdsl.patterns import regex
 from calcdsl.units.dimension import LENGTH, PLAIN
 from calcdsl.units.registry import is_first_unit, parse_unit
 from calcdsl.units.unit import Unit
 from calcdsl.warning_codes import warning
 
 # `e_0 = L/1000` and `L_m = L/1000` differ in nothing but the name.
-_WORDS = re.compile(r"(?i).*(lim|dov|adm|allow|perm|defl|sag|imp|ecc|tol|strain|gap|bow|camber|total|celk).*")
-_SMALL = re.compile(r"([efwδεΔ]|[dD]elta|eps|epsilon)(_.*|0|max|min)?|[uvy](_.*|max)")
-_COEFFICIENT = re.compile(
+_WORDS = regex(r"(?i).*(lim|dov|adm|allow|perm|defl|sag|imp|ecc|tol|strain|gap|bow|camber|total|celk).*")
+_SMALL = regex(r"([efwδεΔ]|[dD]elta|eps|epsilon)(_.*|0|max|min)?|[uvy](_.*|max)")
+_COEFFICIENT = regex(
     r"([inzNμψφθ]|mu|psi|phi|theta)(_.*|\d*)|(?i:.*(cy[ck]l|count|num|bolts|teeth|ratio|slope).*)"
 )
 _MOST_WORK = 600

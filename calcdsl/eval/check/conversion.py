@@ -1,7 +1,5 @@
 """A formula after its arrow: `term -> unit`."""
 
-import re
-
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
 from calcdsl.eval.builtins.cells import each_cell, stand_in
@@ -12,11 +10,12 @@ from calcdsl.eval.check.literals import checked_number
 from calcdsl.eval.ir.terms import Term
 from calcdsl.eval.ir.types import Number, cells_of, describe, one_unit, type_of_unit
 from calcdsl.eval.turning import algebra, refusals
+from calcdsl.patterns import regex
 from calcdsl.units.dimension import TEMPERATURE
 from calcdsl.units.registry import parse_unit
 from calcdsl.units.unit import Unit
 
-_RAISED_TORQUE = re.compile(r"(\w*N)([cm]?m)(\^?[23]|[²³])(?![\d.])")
+_RAISED_TORQUE = regex(r"(\w*N)([cm]?m)(\^?[23]|[²³])(?![\d.])")
 
 
 def hint_for_raised_torque(unit: str) -> str:

@@ -1,16 +1,16 @@
 """Warnings of descriptions that say something else than their statement does."""
 
 import math
-import re
 from collections.abc import Iterator
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir.statements import Criterion, Module, Quantity, code_of
+from calcdsl.patterns import regex
 from calcdsl.units.registry import is_unit, parse_unit
 from calcdsl.warning_codes import warning
 
-_UNIT_AT_THE_END = re.compile(r"\[([^\[\]@]{1,20})\]\W*$")
-_LIMIT = re.compile(r"\b([^\W\d]\w*) ?/ ?([0-9]{3,4})\b")
+_UNIT_AT_THE_END = regex(r"\[([^\[\]@]{1,20})\]\W*$")
+_LIMIT = regex(r"\b([^\W\d]\w*) ?/ ?([0-9]{3,4})\b")
 
 
 def of_descriptions(module: Module) -> Iterator[Problem]:

@@ -13,16 +13,17 @@ from calcdsl.eval.check.unit_left_out import of_exponent
 from calcdsl.eval.ir.statements import Function
 from calcdsl.eval.ir.terms import Call, Literal, Term, quote
 from calcdsl.eval.turning import lints as turning
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
 
 _ZEROS_OF_SCALES = ("273", "273.15", "273.16", "273.2", "459.67", "460")
 # This never grows: a sheet may have had a function of its own before calcdsl had one of that name.
-FIRST_RELEASED = re.compile(
+FIRST_RELEASED = regex(
     "sqrt|cbrt|root|abs|exp|ln|log10|a?(sin|cos|tan)|sec|atan2|round|ceil|floor|min|max|sum|mean|len|count|"
     "any|all|linspace|sort|reverse|filter|first|lookup|interp2?|table|extend|root_of"
 )
-_POUND_AS_FORCE = re.compile(r"lb[*·.-]?(?:ft|in)|(?:ft|in)[*·.-]lb|lb/(?:in|ft)(?:\^?2|²)")
+_POUND_AS_FORCE = regex(r"lb[*·.-]?(?:ft|in)|(?:ft|in)[*·.-]lb|lb/(?:in|ft)(?:\^?2|²)")
 
 
 def of_unit(unit: n.UnitText | None) -> Iterator[Problem]:

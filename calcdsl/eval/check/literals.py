@@ -1,6 +1,5 @@
 """Typed numbers, and the rule that units and names never mix."""
 
-import re
 from collections.abc import Container
 from dataclasses import replace
 from fractions import Fraction
@@ -13,12 +12,13 @@ from calcdsl.eval.builtins.catalogue import CONSTANTS
 from calcdsl.eval.ir.terms import Literal, Term
 from calcdsl.eval.ir.types import NUMBER, TEXT, TRUTH, Number, type_of_unit
 from calcdsl.eval.turning import algebra
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.units.registry import is_unit, parse_unit, symbols
 from calcdsl.units.unit import ONE, Unit
 
-_PART = re.compile(r"[^\W\d⁰¹²³⁴-⁹](?:[^\W⁰¹²³⁴-⁹]|'|,(?=\w))*")
-_NUMBER_BEFORE = re.compile(r"(?<![\w.,^])(?<!\d )(\d+(?:[.,]\d+)?) *\Z")
+_PART = regex(r"[^\W\d⁰¹²³⁴-⁹](?:[^\W⁰¹²³⁴-⁹]|'|,(?=\w))*")
+_NUMBER_BEFORE = regex(r"(?<![\w.,^])(?<!\d )(\d+(?:[.,]\d+)?) *\Z")
 _MOST_DIGITS = 400
 
 

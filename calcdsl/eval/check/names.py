@@ -19,6 +19,7 @@ from calcdsl.eval.ir.options import WITH_VALUES
 from calcdsl.eval.ir.statements import Broken, Function, Module, Statement, Use
 from calcdsl.eval.ir.terms import Args, Term
 from calcdsl.eval.ir.types import NUMBER
+from calcdsl.patterns import regex
 from calcdsl.plain_text import counted
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_lone_comma
@@ -27,7 +28,7 @@ from calcdsl.syntax.spelling import printed_alike
 from calcdsl.units.registry import is_unit
 from calcdsl.units.unit import ONE, Unit
 
-_AFTER_COMMA = re.compile(r"(?:,\w+)+")
+_AFTER_COMMA = regex(r"(?:,\w+)+")
 _MOST_HINTS = 200
 _MOST_CANDIDATES = 2000
 

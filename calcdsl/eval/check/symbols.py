@@ -9,14 +9,15 @@ from calcdsl.eval.check.lints import FIRST_RELEASED
 from calcdsl.eval.ir.statements import Function, Module, Quantity, code_of, nested, quantity_in
 from calcdsl.eval.ir.terms import Lambda, Literal, Term
 from calcdsl.eval.values.evaluator import value_or_none
+from calcdsl.patterns import regex
 from calcdsl.syntax.spelling import look_of
 from calcdsl.warning_codes import warning
 
 _ANOTHER = 'give it another name or another `@symbol("…")`'
-_WORD = re.compile(r"[^\W\d_¹²³]+[0-9]*")
-_RELATION = re.compile("[=<>≤≥≠≈⩽⩾]")
-_OPERATION = re.compile(r"[\w)]\s*[+*·⋅∙×^]\s*[\w(]|√")
-_MAYBE_OPERATION = re.compile(r"^[0-9]|[-−–/⁄∕÷:|¹²³]\s*[\w(]|[¹²³]|\w[ (]+\w")
+_WORD = regex(r"[^\W\d_¹²³]+[0-9]*")
+_RELATION = regex("[=<>≤≥≠≈⩽⩾]")
+_OPERATION = regex(r"[\w)]\s*[+*·⋅∙×^]\s*[\w(]|√")
+_MAYBE_OPERATION = regex(r"^[0-9]|[-−–/⁄∕÷:|¹²³]\s*[\w(]|[¹²³]|\w[ (]+\w")
 """`L/D`, `2a` and `cos φ` are honest symbols, unless they are made of the sheet's other symbols."""
 
 

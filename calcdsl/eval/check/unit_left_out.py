@@ -1,6 +1,5 @@
 """Warnings: a value whose use shows that it was meant in another unit than it has."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from calcdsl.diagnostics import Problem
@@ -9,11 +8,12 @@ from calcdsl.eval.ir.terms import Term, quote, written_name
 from calcdsl.eval.ir.types import Number
 from calcdsl.eval.turning.algebra import has_angle
 from calcdsl.eval.turning.lints import factors_of
+from calcdsl.patterns import regex
 from calcdsl.units.dimension import FORCE, LENGTH, PLAIN, STRESS, TORQUE
 from calcdsl.warning_codes import warning
 
-_IN_PER_CENT = re.compile(r"(\b(in|v) |[\[(])%|\b(in per ?cent|v procentech)")
-_DIFFERENCE = re.compile(r"(d|Δ|[dD]elta)_?([Ttθϑ]|theta)(_.*|\d*)")
+_IN_PER_CENT = regex(r"(\b(in|v) |[\[(])%|\b(in per ?cent|v procentech)")
+_DIFFERENCE = regex(r"(d|Δ|[dD]elta)_?([Ttθϑ]|theta)(_.*|\d*)")
 _OF_A_TWIST = sorted((TORQUE, LENGTH, STRESS, LENGTH.to_the(4)))
 _MILLI = {"mN": {"kN", "MN"}, "mW": {"kW", "MW"}}
 

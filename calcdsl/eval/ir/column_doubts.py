@@ -9,13 +9,14 @@ import numpy as np
 from calcdsl.eval.ir.heading_units import FACTOR
 from calcdsl.files.table_data import ColumnData, Doubt, TableData
 from calcdsl.files.total_rows import unnamed_totals
+from calcdsl.patterns import regex
 from calcdsl.units.registry import is_unit
 from calcdsl.warning_codes import warning
 
-_FACTOR = re.compile(
+_FACTOR = regex(
     rf"(?P<times>(?<![\w.])(?<!\d )x ?|(?<!\d)(?<!\d )[×·⋅*] ?)?(?<![\d.,]){FACTOR}(?!\d)(?P<rest>[^)\]]*)"
 )
-_PER_CENT = re.compile(r"(?<!\d)(?<!\d )%")
+_PER_CENT = regex(r"(?<!\d)(?<!\d )%")
 _SYMBOL_OF = {
     "t": "thickness|tloušťka|time|čas|temperature|teplota|pitch|rozteč",
     "h": "height|výška|depth|hloubka|thickness|tloušťka",

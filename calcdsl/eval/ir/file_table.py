@@ -1,6 +1,5 @@
 """A table from a file, with its units read and its numbers in SI."""
 
-import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -15,11 +14,12 @@ from calcdsl.eval.ir.types import TEXT, TableOf, Text, Type, type_of_unit
 from calcdsl.files.loader import Loader
 from calcdsl.files.looks import Look
 from calcdsl.files.table_data import ColumnData, Doubt, TableData
+from calcdsl.patterns import regex
 from calcdsl.units.registry import is_first_unit
 from calcdsl.units.unit import ONE, Unit
 from calcdsl.warning_codes import warning
 
-_BRACKETED = re.compile(r"\[([^\[\]]{1,40})\]$")
+_BRACKETED = regex(r"\[([^\[\]]{1,40})\]$")
 _MULTIPLES = {"k": 1e3, "K": 1e3, "tis.": 1e3, "Tsd.": 1e3, "M": 1e6, "mil.": 1e6, "Mio.": 1e6}
 _BY_RANGE = 'read one table of several by its range of cells, as in `table("file.csv", "A1:C20")`'
 

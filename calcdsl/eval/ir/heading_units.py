@@ -3,6 +3,7 @@
 import re
 
 from calcdsl.diagnostics import Problem
+from calcdsl.patterns import regex
 from calcdsl.units.registry import SUPERSCRIPTS, is_unit, parse_unit, symbols
 from calcdsl.units.unit import Unit
 
@@ -13,8 +14,8 @@ _SCALED = (
     re.compile(rf"(?:{_TIMES})?{FACTOR}(?![\d⁰¹²³⁴-⁹])(?:{_TIMES}|\s*)(?P<unit>.*)"),
     re.compile(rf"(?P<unit>.+?){_TIMES}{FACTOR}"),
 )
-_SYMBOL = re.compile(r"[^\W\d_⁰¹²³⁴-⁹]+")
-_SPACE_AS_TIMES = re.compile(r"(?<=[\w⁰¹²³⁴-⁹]) +(?=[^\W\d])")
+_SYMBOL = regex(r"[^\W\d_⁰¹²³⁴-⁹]+")
+_SPACE_AS_TIMES = regex(r"(?<=[\w⁰¹²³⁴-⁹]) +(?=[^\W\d])")
 # Elsewhere the case of an M is all that tells milli from mega.
 _WITH_M = {"M": "m", "MM": "mm", "MIN": "min", "Min": "min", "MOL": "mol", "MBAR": "mbar"}
 _WITH_M |= dict.fromkeys(("MPA", "Mpa", "mpa"), "MPa")

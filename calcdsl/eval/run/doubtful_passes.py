@@ -1,6 +1,5 @@
 """Warnings of a PASS that overlooks a negative load, or a verdict that is computed but not checked."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,13 +13,14 @@ from calcdsl.eval.ir.types import brief
 from calcdsl.eval.run.frames import Frame, apply_sheet
 from calcdsl.eval.values.evaluator import Evaluator, Values
 from calcdsl.eval.values.shapes import Value
+from calcdsl.patterns import regex
 from calcdsl.syntax.lines import one_line
 from calcdsl.units.dimension import FORCE, LENGTH, STRESS, TORQUE
 from calcdsl.warning_codes import warning
 
 _LOADS = (FORCE, TORQUE, STRESS)
-_NAME_OF_A_VERDICT = re.compile(r"(?i)(\w*_)?(ok|pass(es|ed)?|safe|check\d*|verdict|vyhov\w*|spln\w*)(_\w*)?")
-_FAILURE = re.compile(r"(?i)\W*(not ok|nok|ng|fail(s|ed)?|unsafe|not safe|nevyhov\w*|nesplněno)\W*")
+_NAME_OF_A_VERDICT = regex(r"(?i)(\w*_)?(ok|pass(es|ed)?|safe|check\d*|verdict|vyhov\w*|spln\w*)(_\w*)?")
+_FAILURE = regex(r"(?i)\W*(not ok|nok|ng|fail(s|ed)?|unsafe|not safe|nevyhov\w*|nesplněno)\W*")
 
 
 def overlooked(program: Program, nominal: Frame) -> Iterator[Problem]:

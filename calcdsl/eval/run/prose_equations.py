@@ -24,6 +24,7 @@ from calcdsl.eval.run.frames import one_case
 from calcdsl.eval.values.evaluator import Evaluator, Values
 from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value
+from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.spelling import look_of
 from calcdsl.units.dimension import RATE
@@ -31,8 +32,8 @@ from calcdsl.warning_codes import warning
 
 _HINT = "correct one of them, or print the value with `{name}`; another case reads `for $…$` or `if $…$`"
 _MARK, _OTHER = "\ue000", "\ue001"
-_SENTENCE_END = re.compile(r"[.!?;]\s|\n\s*(?:\n|[-*|]|[0-9]+\.)")
-_SUPPOSING = re.compile(
+_SENTENCE_END = regex(r"[.!?;]\s|\n\s*(?:\n|[-*|]|[0-9]+\.)")
+_SUPPOSING = regex(
     r"\b(if|when|unless|without|would|instead|suppos\w+|setting|pokud|když|kdyby|jestliže|bez|(na)?místo|"
     rf"položí\w+)\b|-li\b|\b(for|at|pro|při)\s+({_OTHER}[\s,]*((and|or|a|i|nebo)\s+)?)*{_MARK}",
     re.IGNORECASE,

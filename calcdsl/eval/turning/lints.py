@@ -1,12 +1,12 @@
 """Warnings: formulas with a turning speed that more often than not are off by 2π or by 60."""
 
-import re
 from collections.abc import Iterator
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir.statements import quantity_in
 from calcdsl.eval.ir.terms import Literal, Term, quote
 from calcdsl.eval.ir.types import Number, describe, display_unit
+from calcdsl.patterns import regex
 from calcdsl.units.dimension import (
     ACCELERATION,
     FORCE,
@@ -29,7 +29,7 @@ _SPEED_CONVERSIONS = HANDBOOK_TORQUES.union(
 _OF_FLUIDS = {STRESS, Dimension(length=-3, mass=1)}
 _OF_A_SPIN = (POWER, TORQUE, FORCE, ACCELERATION, Dimension(mass=1, time=-2))
 _SQUARED_RATE = RATE.to_the(2)
-_HALF_TIMES_PI = re.compile(r"/ *2 *[*·⋅×] *(pi\b|π)")
+_HALF_TIMES_PI = regex(r"/ *2 *[*·⋅×] *(pi\b|π)")
 _PRODUCTS = ("times", "over")
 
 

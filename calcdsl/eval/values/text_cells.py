@@ -1,6 +1,5 @@
 """Cells that a comparison of texts passes over, though a reader would count them."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,12 +8,13 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir.terms import Field, Term, quote, written_name
 from calcdsl.eval.values.shapes import Value
 from calcdsl.files.keys import CASE_MATTERS, normal_key
+from calcdsl.patterns import regex
 from calcdsl.warning_codes import warning
 
-_DITTO = re.compile(
+_DITTO = regex(
     r"""(?i)[-–— ]*(["“”„〃]|''|,,|//)[-–— ]*|[-–—] ?(\|\||ii) ?[-–—]|(dtto|dito|ditto|detto)\.?"""
 )
-_REMARKS = re.compile("(?i)note|remark|comment|pozn|koment")
+_REMARKS = regex("(?i)note|remark|comment|pozn|koment")
 _MOST_COMPARED = 1000
 _FILL_IN = "write the text in every row; merged cells fill only their first"
 

@@ -1,11 +1,11 @@
 """A sheet's statements as the blocks of its report."""
 
-import re
 from collections.abc import Iterable, Iterator
 from typing import Any, assert_never
 
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.terms import File
+from calcdsl.patterns import regex
 from calcdsl.render.compose.appendices import paragraph
 from calcdsl.render.compose.case_tables import cases_table
 from calcdsl.render.compose.checks import check_block
@@ -20,7 +20,7 @@ from calcdsl.render.compose.recurrence import steps_table
 from calcdsl.render.compose.systems import system_blocks
 from calcdsl.render.document import Block, Figure, Heading, Image, Text
 
-_BEFORE_UNIT = re.compile(r"(?<=[0-9]) (?=%|°C|(?:[kMG]?(?:Pa|N|W)|[cmμ]?m|kg|K)\b)")
+_BEFORE_UNIT = regex(r"(?<=[0-9]) (?=%|°C|(?:[kMG]?(?:Pa|N|W)|[cmμ]?m|kg|K)\b)")
 
 
 def blocks_of(context: Context, statements: Iterable[s.Statement]) -> Iterator[Block | TypedProse]:

@@ -1,7 +1,6 @@
 """What all parts of one report share: its language, symbols, values, references and sources."""
 
 import posixpath
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -21,6 +20,7 @@ from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value, has_elements
 from calcdsl.fingerprint import from_folder_of
 from calcdsl.language import Language
+from calcdsl.patterns import regex
 from calcdsl.render.compose.formula import Printer
 from calcdsl.render.compose.matrices import matrix_value
 from calcdsl.render.compose.numbers import measure_math, rounded, unit_math
@@ -34,7 +34,7 @@ from calcdsl.units.unit import Unit
 
 NOTHING = "–"
 _REFERENCES = {"equation": "({number})", "section": "{number}"}
-_SLOT = re.compile(r"\{(\w+)\}")
+_SLOT = regex(r"\{(\w+)\}")
 
 
 def listed(texts: Iterable[Text], between: str = ", ") -> Text:

@@ -1,6 +1,5 @@
 """The numbered table of a `show` statement, and the columns that `cases` shares with it."""
 
-import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from calcdsl.eval.ir.terms import Field
 from calcdsl.eval.ir.types import NUMBER, Type, display_unit
 from calcdsl.eval.values import tables
 from calcdsl.eval.values.shapes import Value
+from calcdsl.patterns import regex
 from calcdsl.render.compose.context import NOTHING, Context
 from calcdsl.render.compose.notes import range_notes
 from calcdsl.render.compose.numbers import rounded, rounded_column
@@ -26,7 +26,7 @@ from calcdsl.render.compose.symbols import symbol_math
 from calcdsl.render.document import Column, Table, TableRow, Text
 
 _ALL_DIGITS = 15
-_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
+_DECIMAL = regex(r"-?[0-9]+\.[0-9]+")
 
 
 class Filled(NamedTuple):

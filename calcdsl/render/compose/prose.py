@@ -7,15 +7,16 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from calcdsl.language import Language
+from calcdsl.patterns import regex
 from calcdsl.render import document as d
 from calcdsl.render.plain import plain
 
 if TYPE_CHECKING:
     from markdown_it.token import Token
 
-_INSERT = re.compile("\ue000([0-9]{1,9})\ue001")
-_MAYBE_MARKDOWN = re.compile(r"[*_`\[<&\\|\t\r\0]|^[-+#>=~:]|^[^\S\n]|[^\S\n]$|^[0-9]+[.)]", re.MULTILINE)
-_ALLOWED_LINK = re.compile(r"https?://|mailto:|#", re.IGNORECASE)
+_INSERT = regex("\ue000([0-9]{1,9})\ue001")
+_MAYBE_MARKDOWN = regex(r"[*_`\[<&\\|\t\r\0]|^[-+#>=~:]|^[^\S\n]|[^\S\n]$|^[0-9]+[.)]", re.MULTILINE)
+_ALLOWED_LINK = regex(r"https?://|mailto:|#", re.IGNORECASE)
 _DEEPEST = 60
 _STYLES: dict[str, d.TextStyle] = {"em_open": "emphasis", "strong_open": "strong", "s_open": "struck"}
 _ALIGNS: dict[object, d.Align] = {"text-align:center": "center", "text-align:right": "right"}

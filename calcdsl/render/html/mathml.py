@@ -5,6 +5,7 @@ from functools import lru_cache
 from html import escape
 from typing import assert_never
 
+from calcdsl.patterns import regex
 from calcdsl.render import mathtree as m
 from calcdsl.render.math_rewriting import (
     UNIT_SPACE,
@@ -42,8 +43,8 @@ _remembered: dict[tuple[int, bool], tuple[Math, str]] = {}
 
 _COLUMN_EM = 34.0  # about 640 px
 _PHONE_EM = 15.0
-_MATH_ITALIC = re.compile("[A-Za-zΑ-Ωα-ωϑϕϖϰϱϵ]")
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_MATH_ITALIC = regex("[A-Za-zΑ-Ωα-ωϑϕϖϰϱϵ]")
+_CONTROL = regex("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def inline_mathml(math: Math) -> str:

@@ -1,11 +1,11 @@
 """The document's blocks as HTML, for the screen or for paper."""
 
-import re
 from collections.abc import Sequence
 from html import escape
 from itertools import groupby
 from typing import assert_never
 
+from calcdsl.patterns import regex
 from calcdsl.render import document as d
 from calcdsl.render.markup.prose import ProseWriter
 from calcdsl.render.markup.tables import run_on, table_html
@@ -13,7 +13,7 @@ from calcdsl.render.markup.writer import SMALL_SIZE, TEXT_WIDTH, MarkupWriter, i
 from calcdsl.render.plain import plain
 from calcdsl.render.widths import math_width, text_width
 
-_DIGIT_SUBSCRIPT = re.compile(r"_([0-9]+)(?![\w,])")
+_DIGIT_SUBSCRIPT = regex(r"_([0-9]+)(?![\w,])")
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _HEADING_SIZES = {1: 15.0, 2: 12.5}
 _INDENT = 18.0

@@ -7,12 +7,13 @@ from html import escape
 from pathlib import Path
 
 from calcdsl.language import Language
+from calcdsl.patterns import regex
 from calcdsl.render.document import Document
 from calcdsl.render.markup.blocks import calculation_html, contents_html, shortened
 from calcdsl.render.markup.sandbox import BUILT_IN, SLOT, environment
 from calcdsl.render.markup.writer import TEXT_WIDTH, MarkupWriter
 
-_CSS_SPECIAL = re.compile(r'["\\<\x00-\x1f\x7f]')
+_CSS_SPECIAL = regex(r'["\\<\x00-\x1f\x7f]')
 _SLOT_MARKS = dict.fromkeys((0xE002, 0xE003))
 _ROLES = ("author", "checked", "approved")
 _STAMP_ROOM = ".signature{height:53mm}"

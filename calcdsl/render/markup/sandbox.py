@@ -1,6 +1,5 @@
 """The sandbox in which the built-in template and a house style's run."""
 
-import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -10,10 +9,11 @@ from jinja2.bccache import Bucket
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from calcdsl.files.cache import cache_folder
+from calcdsl.patterns import regex
 
 BUILT_IN = "report.html"
 # A template sees only such a slot for each part, so it can place a part but not alter it.
-SLOT = re.compile("\ue002([a-z]+)\ue003")
+SLOT = regex("\ue002([a-z]+)\ue003")
 
 
 class _CompiledTemplates(FileSystemBytecodeCache):

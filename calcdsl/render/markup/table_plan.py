@@ -1,10 +1,10 @@
 """Fits a table to the page: smaller type first, then a landscape page, then parts."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from calcdsl.language import Language
+from calcdsl.patterns import regex
 from calcdsl.render import document as d
 from calcdsl.render.markup.writer import LANDSCAPE_WIDTH
 from calcdsl.render.plain import plain
@@ -19,7 +19,7 @@ _SPLIT_SIZE = 8.0
 _LONGEST_UNBROKEN = 12.0
 _NARROWEST_PARAGRAPH = 9.0
 _BAR_WIDTH = 3.1
-_BREAKS = re.compile(r"[ \n\t]+")
+_BREAKS = regex(r"[ \n\t]+")
 
 
 @dataclass(frozen=True, slots=True)

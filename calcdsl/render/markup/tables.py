@@ -1,16 +1,16 @@
 """Tables as HTML. On paper every column's width is settled here, which halves the time of layout."""
 
-import re
 from collections.abc import Sequence
 from html import escape
 from itertools import accumulate
 
+from calcdsl.patterns import regex
 from calcdsl.render.document import Column, FootnoteCall, Hyperlink, Styled, Table, Text
 from calcdsl.render.markup.table_plan import CELL_PADDING, Need, Part, cell_need, plan, unsplit
 from calcdsl.render.markup.writer import SMALL_SIZE, TEXT_WIDTH, MarkupWriter, PlainCell, id_attribute
 from calcdsl.render.widths import BOLD_SCALE, text_width
 
-_WHOLE_PART = re.compile(r"[-−+±<>≤≥≈]?\s?[0-9]+(?:[\u202f\u2009\u00a0 ][0-9]{3})*")
+_WHOLE_PART = regex(r"[-−+±<>≤≥≈]?\s?[0-9]+(?:[\u202f\u2009\u00a0 ][0-9]{3})*")
 _LONGEST_TAIL = 5.5
 _LONGEST_NUMBER = 14.0
 _KEPT_WHOLE_UP_TO = 10
