@@ -10,7 +10,7 @@ from sheet_helpers import ROOT, SHEETS
 from calcdsl.units.turning import Turning
 
 LAYERS = [
-    {"_version", "collector", "diagnostics", "limits", "plain_text"},
+    {"_version", "collector", "diagnostics", "limits", "patterns", "plain_text"},
     {"language", "warning_codes", "units", "files"},
     {"syntax", "fingerprint"},
     {"eval"},

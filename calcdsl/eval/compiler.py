@@ -6,20 +6,20 @@ from contextlib import contextmanager
 from typing import assert_never
 
 from calcdsl.diagnostics import Problem, Source, Span, errors_in
-from calcdsl.eval.check import lints
 from calcdsl.eval.check.declarations import declare
-from calcdsl.eval.check.descriptions import of_descriptions
-from calcdsl.eval.check.former_tables import shifted_rows
-from calcdsl.eval.check.list_arguments import paired_arguments
-from calcdsl.eval.check.name_slips import of_names
+from calcdsl.eval.check.lints import formulas as lints
+from calcdsl.eval.check.lints.descriptions import of_descriptions
+from calcdsl.eval.check.lints.former_tables import shifted_rows
+from calcdsl.eval.check.lints.list_arguments import paired_arguments
+from calcdsl.eval.check.lints.name_slips import of_names
+from calcdsl.eval.check.lints.symbols import of_symbols
+from calcdsl.eval.check.lints.unused import unused_inputs
 from calcdsl.eval.check.names import Resolver
 from calcdsl.eval.check.order import in_order
 from calcdsl.eval.check.statements import check_criterion, check_definition
-from calcdsl.eval.check.symbols import of_symbols
 from calcdsl.eval.check.systems import check_system
 from calcdsl.eval.check.tables_and_plots import check_cases, check_plot, check_show
 from calcdsl.eval.check.typer import Session, Typer
-from calcdsl.eval.check.unused import unused_inputs
 from calcdsl.eval.check.words import WordChecker
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.options import read_options

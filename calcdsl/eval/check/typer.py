@@ -12,10 +12,11 @@ from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.lists import SUM
 from calcdsl.eval.builtins.matrices import call_with_matrix, either_matrix, without_stray_matrix
 from calcdsl.eval.builtins.operands import common, need
-from calcdsl.eval.check import lints, unit_left_out
-from calcdsl.eval.check.by_hand import ByHand
 from calcdsl.eval.check.conversion import converted
 from calcdsl.eval.check.empirical import checked_formula
+from calcdsl.eval.check.lints import formulas as lints
+from calcdsl.eval.check.lints import unit_left_out
+from calcdsl.eval.check.lints.by_hand import ByHand
 from calcdsl.eval.check.literals import checked_number, unit_of
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.file_table import FileTable, load_table, usable

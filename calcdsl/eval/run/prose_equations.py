@@ -10,10 +10,10 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.operands import is_share
 from calcdsl.eval.builtins.tables import TABLE
 from calcdsl.eval.builtins.temperatures import without_scale
-from calcdsl.eval.check.lints import FIRST_RELEASED
+from calcdsl.eval.check.lints.formulas import FIRST_RELEASED
+from calcdsl.eval.check.lints.symbols import printed
 from calcdsl.eval.check.literals import last_digit
 from calcdsl.eval.check.names import Resolver
-from calcdsl.eval.check.symbols import printed
 from calcdsl.eval.check.typer import Session, Typer
 from calcdsl.eval.ir import statements as s
 from calcdsl.eval.ir.program import Program, ancestors

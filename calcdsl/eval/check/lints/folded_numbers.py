@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 
-from calcdsl.eval.check.calculator import SUSPECTS, Factor, Reading, is_beam_moment, needs
+from calcdsl.eval.check.lints.calculator import SUSPECTS, Factor, Reading, is_beam_moment, needs
 from calcdsl.eval.ir.terms import Term
 from calcdsl.units.dimension import FORCE, LENGTH, PLAIN, POWER, RATE, STRESS
 from calcdsl.units.unit import Unit

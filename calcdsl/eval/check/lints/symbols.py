@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.check.lints import FIRST_RELEASED
+from calcdsl.eval.check.lints.formulas import FIRST_RELEASED
 from calcdsl.eval.ir.statements import Function, Module, Quantity, code_of, nested, quantity_in
 from calcdsl.eval.ir.terms import Lambda, Literal, Term
 from calcdsl.eval.values.evaluator import value_or_none

@@ -9,7 +9,7 @@ from calcdsl.eval.builtins.elementary import ROUND
 from calcdsl.eval.builtins.lists import MAX, MIN
 from calcdsl.eval.builtins.operands import plain_beside_share
 from calcdsl.eval.check.conversion import hint_for_raised_torque
-from calcdsl.eval.check.unit_left_out import of_exponent
+from calcdsl.eval.check.lints.unit_left_out import of_exponent
 from calcdsl.eval.ir.statements import Function
 from calcdsl.eval.ir.terms import Call, Literal, Term, quote
 from calcdsl.eval.turning import lints as turning

@@ -5,10 +5,10 @@ import math
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.bare_numbers import is_empirical
 from calcdsl.eval.builtins.operands import is_share
-from calcdsl.eval.check.calculator import SUSPECTS, UNFOLD_IT, Factor, Reading, conversions
-from calcdsl.eval.check.folded import folded, is_suspect
+from calcdsl.eval.check.lints.calculator import SUSPECTS, UNFOLD_IT, Factor, Reading, conversions
+from calcdsl.eval.check.lints.folded_numbers import folded, is_suspect
+from calcdsl.eval.check.lints.unit_left_out import is_described_in_per_cent, per_cent_as_number
 from calcdsl.eval.check.literals import unit_of
-from calcdsl.eval.check.unit_left_out import is_described_in_per_cent, per_cent_as_number
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.statements import Quantity, function_in, quantity_in
 from calcdsl.eval.ir.terms import Term, written_name, written_out

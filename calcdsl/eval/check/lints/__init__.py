@@ -1,0 +1,1 @@
+"""Warnings that need no values: what is legal, but usually a slip."""
