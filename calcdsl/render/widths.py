@@ -1,6 +1,7 @@
 """Approximate widths in em, for planning lines, tables and charts without opening a font file."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import field
 from functools import lru_cache
 from typing import assert_never
 from unicodedata import combining, east_asian_width, normalize
@@ -12,6 +13,7 @@ from calcdsl.render.value_class import value_class
 SCRIPT_SCALE = 0.72
 SMALL_GRID, GRID_GAP = 0.82, 0.9
 BOLD_SCALE = 1.1
+_MOST_REMEMBERED = 4096
 
 # Advances of STIX Two Text Regular. Those of the digits and of what stands between them are exact.
 _CHARACTERS_BY_WIDTH = {
@@ -63,9 +65,21 @@ class _Ruler:
     root: float
     index_scale: float
     script_scale: float
+    recurring: dict[int, tuple[m.Math, float]] = field(default_factory=dict)
+    """The same few symbols and values come back in every formula. Holding each keeps its id from reuse."""
+
+    def _remembered(self, math: m.Linked | m.Measure) -> tuple[m.Math, float]:
+        if len(self.recurring) > _MOST_REMEMBERED:
+            self.recurring.clear()
+        if isinstance(math, m.Linked):
+            return self.recurring.setdefault(id(math), (math, self.width(math.body)))
+        width = self.width(math.number) + self.unit + self.width(math.unit)
+        return self.recurring.setdefault(id(math), (math, width))
 
     def width(self, math: m.Math) -> float:
         # This runs for every node of a report: the commonest kinds come first, and `match` is too slow.
+        if type(math) is m.Linked or type(math) is m.Measure:
+            return (self.recurring.get(id(math)) or self._remembered(math))[1]
         if type(math) is m.Letters:
             return self.text(math.text) + self.slant if math.italic else self.text(math.text)
         if type(math) is m.Operator:
@@ -82,10 +96,6 @@ class _Ruler:
             if type(math.base) is m.Operator and has_limits_around(math):
                 return max(self.width(math.base), self.script_scale * max(sub, sup))
             return self.width(math.base) + self.script_scale * (sub if sub > sup else sup)
-        if type(math) is m.Linked:
-            return self.width(math.body)
-        if type(math) is m.Measure:
-            return self.width(math.number) + self.unit + self.width(math.unit)
         if type(math) is m.Fraction:
             return max(self.width(math.numerator), self.width(math.denominator)) + self.bar
         if type(math) is m.Fenced:

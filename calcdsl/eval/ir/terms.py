@@ -318,6 +318,6 @@ def terms_reached(formulas: typing.Iterable[Term]) -> Iterator[tuple[Term, Term]
         formula = pending.pop()
         for term in formula.walk():
             yield formula, term
-            if isinstance(term, Instance) and term not in seen:
+            if type(term) is Instance and term not in seen:
                 seen.add(term)
                 pending.append(term.formula.body)

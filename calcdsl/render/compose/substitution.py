@@ -22,7 +22,7 @@ from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.options import MOST_DIGITS
 from calcdsl.eval.ir.statements import Quantity, quantity_in
 from calcdsl.eval.ir.terms import Term, formula_of, written_out
-from calcdsl.eval.ir.types import NUMBER, display_unit
+from calcdsl.eval.ir.types import NUMBER, Number, display_unit
 from calcdsl.eval.overrides import Setting
 from calcdsl.eval.turning.algebra import needs_radians
 from calcdsl.eval.values.evaluator import Evaluator, Values
@@ -38,6 +38,7 @@ from calcdsl.units.unit import ONE, Unit
 LONGEST_WRITTEN_LIST = 12
 _HEAVIEST_WRITTEN_CALL = 120
 _HEAVIEST_ROW, _MOST_ROWS_PUT_IN, _MOST_PUT_IN = 16, 6, 16
+_OPERATORS = frozenset(("plus", "minus", "times", "over", "power"))
 _SYSTEMS = {"N-mm": "mm", "SI": "m"}
 
 
@@ -102,6 +103,14 @@ class Substitution:
     def put_in(self, term: Term, element: int | None = None, in_radians: bool = False) -> Term:
         """A list stays a symbol, unless `element` says which of its values is meant."""
         args = term.args
+        if type(term.type) is Number:  # most terms, which need none of the tests below
+            if type(term) in (t.Reference, t.Literal):
+                return self.leaf(term, element, in_radians)
+            if term.form in _OPERATORS and type(args[0].type) is type(args[1].type) is Number:
+                arc = needs_radians(term, in_radians)
+                return term.with_args(
+                    (self.put_in(args[0], element, arc), self.put_in(args[1], element, arc))
+                )
         if is_bare(term):
             return term if term.type.is_list and element is None else self._bare(term, element)
         if element is None and self._system == "units" and is_algebra(term):
@@ -306,6 +315,8 @@ def to_digits(term: Term, digits: int) -> Term:
         digits, exact = max(digits, term.least_digits), in_units(term.value, term.type)
         shown = np.reshape([float(rounded(each, digits)) for each in exact.ravel().tolist()], exact.shape)
         return t.Known(term.type, term.span, from_units(shown, term.type), term.unit, digits)
+    if type(term) is t.Literal:
+        return term
     if isinstance(term, t.Known) and (unit := term.unit):
         text = rounded(unit.from_si(term.value), max(digits, term.least_digits))
         return t.Literal(term.type, term.span, np.float64(unit.to_si(float(text))), text, unit)
