@@ -19,6 +19,12 @@ UNREAD = "\ufffd"
 """Stands for each character that the bundled fonts lack."""
 _SAME_GLYPH = str.maketrans("‐‑∆∙⋅ʼı∕", "--Δ··’i⁄")
 _PART_OF_A_FENCE = re.compile(r"uni23(9[B-F]|A[0-9A])|uni221A\.(s4|x|t)|bar")
+_MISNAMED = {
+    "u1D46.ssty": "u",
+    **dict.fromkeys(("u1D70D.ssty", "u1D70D.ssty2"), "σ"),
+    **dict.fromkeys(("u1D70E.ssty", "u1D70E.ssty2"), "ς"),
+}
+"""Small forms for limits and exponents, which STIX Two Math names after another letter than they show."""
 _PAIRS = re.compile(rb"beginbfchar(.*?)(?:endbfchar|\Z)", re.DOTALL)
 _PAIR = re.compile(rb"<([0-9a-fA-F]{1,4})>\s*<((?:[0-9a-fA-F]{4})*)>")
 
@@ -99,4 +105,5 @@ def _text_of(name: str, claimed: str, characters: dict[int, str]) -> str:
     is_fence = _PART_OF_A_FENCE.match(name) and claimed in " ()[]{}|⌈⌉⌊⌋√"
     is_stand_in = name == characters.get(ord(UNREAD)) and not claimed.isascii()
     is_true = len(claimed) == 1 and characters.get(ord(claimed)) == name
-    return folded(claimed if is_fence or is_stand_in or is_true else toUnicode(name) or UNREAD)
+    by_name = _MISNAMED.get(name) or toUnicode(name) or UNREAD
+    return folded(claimed if is_fence or is_stand_in or is_true else by_name)
