@@ -23,7 +23,7 @@ from calcdsl.eval.run.frames import Frame
 from calcdsl.eval.run.printable import doubtful_cells, refuse_unprintable
 from calcdsl.eval.run.prose_equations import contradictions
 from calcdsl.eval.run.tolerance import Tolerances, analyse
-from calcdsl.eval.values.evaluator import Values
+from calcdsl.eval.values.evaluator import Evaluator, Values
 from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value
 from calcdsl.fingerprint import from_folder_of
@@ -227,14 +227,16 @@ def _sweep(outcome: Outcome, plot: Plot, swept: Quantity, effort: Effort) -> Swe
     start, end = (outcome.values[end] for end in plot.ends)
     if start == end:
         raise Problem("this range is one point", "give two different ends")
-    sweep = Sweep(
-        np.linspace(start, end, _SWEEP_POINTS), [np.full(_SWEEP_POINTS, np.nan) for _ in plot.curves]
-    )
+    x, curves = np.linspace(start, end, _SWEEP_POINTS), [y for _, y in plot.curves]
+    if not swept.is_input:
+        from calcdsl.eval.run.plot_points import with_breaks
+
+        x = with_breaks(Evaluator(outcome.values, effort), x, swept, [y for y in curves if swept in y.needs])
+    sweep = Sweep(x, [np.full(len(x), np.nan) for _ in curves])
     requires = [step for step in outcome.program.steps if has_keyword(step, "require")]
-    curves = [y for _, y in plot.curves]
     batch = Batch(ancestors([*requires, *curves]), outcome.values, [swept], effort)
     gap = None
-    for block in batch.run({swept: sweep.x}, _SWEEP_POINTS, scored=False):
+    for block in batch.run({swept: x}, len(x), scored=False):
         if block.faulty.any():
             gap = gap or block.problem_of(block.faulty.argmax())
         for y, values in zip(curves, sweep.ys, strict=True):
