@@ -4,10 +4,12 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import ADD, DIVIDE, MULTIPLY, NEGATE, SUBTRACT
+from calcdsl.eval.builtins.bound import EACH, with_formula
+from calcdsl.eval.builtins.lists import SUM
 from calcdsl.eval.builtins.temperatures import KELVINS
 from calcdsl.eval.check.typer import too_much_work
 from calcdsl.eval.ir.statements import Equation
-from calcdsl.eval.ir.terms import Apply, Call, Declared, If, Known, Reference, Term, written_out
+from calcdsl.eval.ir.terms import Apply, Call, Declared, If, Known, Reference, Term, formula_of, written_out
 from calcdsl.eval.ir.types import NUMBER
 from calcdsl.limits import MAX_OPERATIONS
 
@@ -58,6 +60,11 @@ def _parts(term: Term, unknowns: Positions) -> Parts:
     if isinstance(term, If) and is_known(args[0]):
         then = [(at, around(args[0], part, zero)) for at, part in each(1)]
         return then + [(at, around(args[0], zero, part)) for at, part in each(2)]
+    if term.calls(SUM) and args[0].calls(EACH) and is_known(args[0].args[1]):
+        return [
+            (at, around(with_formula(args[0], part)))
+            for at, part in _parts(formula_of(args[0].args[0]).body, unknowns)
+        ]
     if isinstance(term, Apply):
         if sum(arg.weight for arg in args[1:]) * args[0].weight > MAX_OPERATIONS:
             raise too_much_work(term.span)
