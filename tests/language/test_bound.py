@@ -3,6 +3,7 @@
 import math
 import random
 import re
+import string
 
 import numpy as np
 import pytest
@@ -213,12 +214,71 @@ def test_sums_in_a_system():
     assert verify(result.pdf(), redraw=False).faults == []
 
 
+def test_every_letter_in_a_limit_or_an_exponent_is_read_back():
+    letters = [*string.ascii_letters, *"αβγδεζηθκλμνξρςστφχψωΓΔΘΛΞΣΦΨΩ"]
+    sums = (f"y_{at} = sum(2^{each} + 2^(2^{each}) for {each} in 1..2)\n" for at, each in enumerate(letters))
+    assert verify(result_of("".join(sums)).pdf(), redraw=False).faults == []
+
+
 def test_a_plot_over_a_variable():
     result = result_of("L = 4 m\nM(x) = x*(L - x)\nplot M(x), 3 m^2 against x -> cm from 0 mm to L\n")
     (sweep,) = result._outcome.sweeps.values()
     assert sweep.ys[0] == pytest.approx(sweep.x * (4 - sweep.x))
     assert (sweep.x[-1], *np.unique(sweep.ys[1])) == (4, 3)
     assert "</html>" in result.html()
+
+
+@pytest.mark.parametrize("ends", ["0 to 10", "10 to 0"])
+@pytest.mark.parametrize(
+    ("formula", "highest"),
+    [
+        ("if abs(x - 6.21) < 0.0015 then 2 else 0", 2),
+        ("interp(x, [0, 6.21, 6.211, 6.212, 10], [0, 0, 3, 0, 0])", 3),
+        ("sum(max(0, 1 - abs(x - k - 0.01)/0.001)*k for k in 1..4)", 4),
+        ("exp(-((x - 6.21)/0.001)^2)", 1),
+        ("1/sqrt((1 - (x/6.21)^2)^2 + 0.0002^2)", 5000),
+        ("1/abs(x - 6.21)", 100),  # at x = 6.2: no point is added beside a pole
+    ],
+)
+def test_a_plot_shows_what_is_narrow(formula, highest, ends):
+    result = result_of(f"f(x) = {formula}\nplot f(x) against x from {ends}\n")
+    (sweep,) = result._outcome.sweeps.values()
+    assert not result.diagnostics
+    assert sweep.ys[0].max() == pytest.approx(highest, rel=1e-3)
+    assert len(set(np.sign(np.diff(sweep.x)))) == 1
+
+
+@pytest.mark.parametrize("count", [3, 40])
+def test_a_sum_of_linear_terms_needs_no_range(count):
+    result = result_of(f"""
+        solve "A straight line by least squares" {{
+            a = ? m
+            b = ? m
+            sum(a + b*k - k^2*(1 m) for k in 1..{count}) = 0
+            sum((a + b*k - k^2*(1 m))*k for k in 1..{count}) = 0
+        }}
+    """)
+    k = np.arange(1, count + 1)
+    assert [si(result, "b"), si(result, "a")] == pytest.approx(np.polyfit(k, k**2, 1), rel=1e-10)
+    assert verify(result.pdf(), redraw=False).faults == []
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("y = mean(s for s from 0 to 1)", "goes with `argmax`, `argmin`"),
+        ("y = integral(s*x for s from 0 to 1)", "`[… for v in list]`"),
+        ("y = integral(1/T for T from 20 °C to 90 °C)", "give its range in K"),
+        ("y = sum(r.a^0.5 for r in t) -> N @empirical(r.a -> mm)", "name the list or the column"),
+    ],
+)
+def test_hints_beside_a_bound_variable(text, hint):
+    assert hint in errors_of(f"{HEAD}{text}\n")[0].hint
+
+
+def test_a_formula_that_stays_at_zero_is_not_said_to_change_its_sign():
+    (error,) = errors_of("y = root_of(max(0, s - 1) for s from 0 to 3)\n")
+    assert "is zero at more than one point" in error.message
 
 
 def test_fmt_diff_and_explain(tmp_path):

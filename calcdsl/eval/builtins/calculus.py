@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
 from calcdsl.eval.builtins.declare import Checker, builtin, checked_call
 from calcdsl.eval.builtins.operands import common, finished, need
@@ -16,14 +17,21 @@ if TYPE_CHECKING:
     from calcdsl.eval.builtins.numerics.curve import Curve
 
 
+def _one_number(term: Term) -> Term:
+    try:
+        return need(term, "number", single=True)
+    except Problem as problem:
+        if term.type.is_list and term.type.kind == "number":
+            problem.hint = f"for a result for each element, write `[… for v in list]`; or {problem.hint}"
+        raise
+
+
 def _over_variable(checker: Checker, call: Call) -> tuple[Call, Term]:
     """The checked call, with the type of its variable; and its formula."""
-    limits, element = common(
-        "span", [need(checker.term(end), "number", single=True) for end in call.args[1:]]
-    )
+    limits, element = common("span", [_one_number(checker.term(end)) for end in call.args[1:]])
     type_ = algebra.as_variable(element.number)._replace(zero=False)
     function = checker.function(call.args[0], (type_,), call.span)
-    body = need(formula_of(function).body, "number", single=True)
+    body = _one_number(formula_of(function).body)
     finished(body)
     return call.with_args((function, *limits), type_), body
 

@@ -75,6 +75,8 @@ def ROOT_OF(ev: Evaluator, term: Call) -> Value:
         return f"between {brief(pick(start), type_)} and {brief(pick(end), type_)}"
 
     def several(pick: Pick) -> str:
+        if pick(is_flat):
+            return f"`{name}` is zero at more than one point {span_of(pick)}"
         return f"`{name}` changes its sign more than once {span_of(pick)}, at several roots or at a pole"
 
     shares = np.linspace(0, 1, SCANNED_INTERVALS + 1)
@@ -84,7 +86,7 @@ def ROOT_OF(ev: Evaluator, term: Call) -> Value:
     above, below = ys > 0, ys < 0
     crossing = np.vstack([(above[:-1] & below[1:]) | (below[:-1] & above[1:]), np.zeros_like(above[:1])])
     found = crossing | (ys == 0)
-    roots = single(found.sum(axis=0))
+    roots, is_flat = single(found.sum(axis=0)), single(((ys[:-1] == 0) & (ys[1:] == 0)).any(axis=0))
     ev.refuse(roots > 1, term, lambda pick: Problem(several(pick), _NARROW))
     cases, first = np.arange(points.shape[1]), found.argmax(axis=0)
     second = first + crossing[first, cases]

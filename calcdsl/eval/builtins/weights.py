@@ -12,7 +12,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir.statements import quantity_in
-from calcdsl.eval.ir.terms import Call, Literal, Term, quote
+from calcdsl.eval.ir.terms import Call, Literal, Term, Variable, quote
 from calcdsl.eval.ir.types import Number, display_unit
 from calcdsl.units.dimension import TEMPERATURE
 from calcdsl.units.registry import parse_unit
@@ -113,9 +113,12 @@ def unbalanced(term: Term) -> Problem:
                 f"{subject} cannot be added", f"a step is written in K: `T + 25 K`; {mean}", term.span
             )
         term = next(filter(is_on_a_scale, term.args), term)
+    way = "write `T_abs = T -> K`, which adds the 273.15 K"
+    if isinstance(term, Variable):  # it can have no line of its own
+        way = "give its range in K, or use a function `T_abs(T) = T -> K`, which adds the 273.15 K"
     return Problem(
         f"{quote(term)} is a temperature in {display_unit(term.type).text}, which cannot be multiplied",
         f"a difference is typed in K or Δ°F, or taken as in `T - 20 °C`; {mean}; only where the absolute "
-        "temperature is meant, as for a gas, write `T_abs = T -> K`, which adds the 273.15 K",
+        f"temperature is meant, as for a gas, {way}",
         term.span,
     )

@@ -69,8 +69,24 @@ class Resolver:
             node for option in syntax.options if option.name in WITH_VALUES for node in option.arguments
         ]
         statement.written = {node.span: curves.get(node.span) or self.term(node) for node in nodes}
+        if self.problems and (option := syntax.option("empirical")):
+            self._explain_bound_names(statement, option)
         for unit in n.targets(syntax):
             self.unit(unit)
+
+    def _explain_bound_names(self, statement: Statement, option: n.Option) -> None:
+        terms = (term for whole in statement.written.values() for term in whole.walk())
+        bound = {name.name for term in terms if isinstance(term, t.Lambda) for name in term.parameters}
+        for problem in self.problems:
+            if (
+                (span := problem.span)
+                and span.text in bound
+                and option.span.start < span.start < option.span.end
+            ):
+                problem.hint = (
+                    "the variable of a `for` cannot be named: name the list or the column that it runs over, "
+                    "or put the formula into a function"
+                )
 
     def _curves(self, syntax: n.Plot) -> dict[Span, Term]:
         """Those of a plot against a variable of its own, which is a name that the sheet does not define."""
@@ -208,7 +224,7 @@ class Resolver:
     def _each(self, node: n.For) -> Term:
         formula, items = t.Lambda((node.variable,), self._with(node.body, [node.variable])), self._items(node)
         if node.word != "in":
-            takers = [f"`{name}`" for name, word in sorted(BINDERS) if word == node.word]
+            takers = [name for name, word in sorted(BINDERS) if word == node.word]
             hint = f"a list is made with `for {node.variable.name} in …`, over a list, a table or `1..n`"
             hint += f"; `{node.word}` goes with {either(takers)}" if takers else ""
             self._report(f"`for {node.variable.name} {node.word} …` gives no list", hint, node)
