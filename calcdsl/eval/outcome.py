@@ -1,7 +1,7 @@
 """One run of a sheet: its values, verdicts and diagnostics."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -9,8 +9,9 @@ import numpy as np
 
 from calcdsl.diagnostics import Diagnostic, Problem, Span, errors_in
 from calcdsl.eval.acceptance import settled
-from calcdsl.eval.ir.program import Program, Step, ancestors, dependents, has_keyword
-from calcdsl.eval.ir.statements import Cases, Criterion, Plot, Quantity, Show, nested
+from calcdsl.eval.check.lints.unused import namesakes
+from calcdsl.eval.ir.program import Program, Step, ancestors, dependents, has_keyword, prefixes
+from calcdsl.eval.ir.statements import Cases, Criterion, Module, Plot, Quantity, Show, nested
 from calcdsl.eval.ir.terms import Literal
 from calcdsl.eval.overrides import Setting, input_named, looks_like_per_cent, read_setting
 from calcdsl.eval.run.batch import Batch
@@ -19,7 +20,7 @@ from calcdsl.eval.run.cases import ERROR, PASS, CaseRun, Verdict, run_cases
 from calcdsl.eval.run.checks import CheckOutcome, missed_expectation, outcome_of
 from calcdsl.eval.run.doubtful_passes import overlooked
 from calcdsl.eval.run.followed import nominal_case, out_of_step
-from calcdsl.eval.run.frames import Frame
+from calcdsl.eval.run.frames import Frame, one_case
 from calcdsl.eval.run.printable import doubtful_cells, refuse_unprintable
 from calcdsl.eval.run.prose_equations import contradictions
 from calcdsl.eval.run.tolerance import Tolerances, analyse
@@ -27,10 +28,12 @@ from calcdsl.eval.values.evaluator import Evaluator, Values
 from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value
 from calcdsl.fingerprint import from_folder_of
+from calcdsl.syntax.lines import one_line
 from calcdsl.warning_codes import warning
 
 _SWEEP_POINTS = 201
 _MOST_ROW_WARNINGS = 20
+_NOT_OUR_VERDICT = "its verdict is not this sheet's: correct it there before relying on its values"
 
 
 class Sweep(NamedTuple):
@@ -170,6 +173,12 @@ def run(program: Program, overrides: Mapping[str, str] | None = None, strict: bo
     sound = not outcome.has_errors
     for problem in overlooked(program, nominal) if sound else ():
         outcome.report(problem)
+    if sound and program.main.uses:
+        for problem in namesakes(program, nominal.values):
+            outcome.report(problem)
+        for module in program.modules:
+            for cases in module.checked(Cases) if module is not program.main else ():
+                _judge_used_cases(outcome, module, cases)
     for statement in nested(program.main.body):
         if statement.is_checked and isinstance(statement, Show | Cases | Plot):
             with outcome.reporting(statement.span):
@@ -195,8 +204,28 @@ def _judge(outcome: Outcome) -> None:
             if not judged.passed and criterion.keyword == "expect":
                 outcome.report(missed_expectation(judged))
             elif not judged.passed and criterion.keyword == "check" and module is not main:
-                hint = "its verdict is not this sheet's: correct it there before relying on its values"
-                outcome.report(warning("used-check-fails", hint, criterion.term.span, check=criterion.label))
+                outcome.report(
+                    warning("used-check-fails", _NOT_OUR_VERDICT, criterion.term.span, check=criterion.label)
+                )
+
+
+def _judge_used_cases(outcome: Outcome, module: Module, statement: Cases) -> None:
+    """With an effort of their own, and no errors: this sheet's values do not rest on them."""
+    program, effort, within = outcome.program, Effort(), prefixes(module)
+    steps = [step for step in program.steps if step.module in within]
+    tolerances = {q: width for q, width in outcome.input_tolerances.items() if q.module in within}
+    values = one_case(ancestors([statement.table]), outcome.values, effort).values
+    if statement.table not in values:
+        return
+    with suppress(Problem):
+        columns = columns_of(values[statement.table], statement.table.type)
+        own = program._replace(main=module, steps=steps)
+        cases = run_cases(own, outcome.nominal, tolerances, columns, (), effort, scored=False)
+        failures = [(check.term.span, check.label, rows) for check, rows in cases.failed.items()]
+        for span, label, rows in (*failures, (statement.span, one_line(statement.span), cases.faults.faulty)):
+            if rows.any():
+                hint = f"it fails in case {rows.argmax() + 1}; {_NOT_OUR_VERDICT}"
+                outcome.report(warning("used-check-fails", hint, span, check=label))
 
 
 def _cases(outcome: Outcome, statement: Cases, effort: Effort) -> CaseRun:

@@ -30,6 +30,14 @@ def _rises(low: n.Expr, high: n.Expr) -> bool:
     )
 
 
+def _is_fit(shaft: n.Number, hole: n.Number) -> bool:
+    """A shaft less its hole, unless it defines a diameter: then these are its limits."""
+    source, start = shaft.span.source.text, shaft.span.start
+    is_diameter = re.match(r"\s*[dD](_\w+|\d*)\s*=", source[source.rfind("\n", 0, start) + 1 : start])
+    is_close = float(shaft.digits) > 0.99 * float(hole.digits)
+    return is_close and _unit(shaft) in ("mm", "in") and not is_diameter
+
+
 def _computed(node: n.Binary, hint: str) -> Problem:
     return warning("computed-notation", hint, node.span, text=node.span.text)
 
@@ -65,7 +73,11 @@ def of_whole(node: n.Expr) -> Iterator[Problem]:
         yield _computed(node, f"write `{left.span.text} + {right.span.text}`, or put spaces around the minus")
     elif is_tight and sign[0] == " " and left.unit and float(right.digits) < float(left.digits) / 20:
         yield _computed(node, "a tolerance is symmetric, as in `40.1 mm ± 0.1 mm`; a sum has spaces")
-    elif node.operator == "-" and _rises(left, right) and (is_tight or not may_be_negative):
+    elif (
+        node.operator == "-"
+        and _rises(left, right)
+        and (is_tight or not (may_be_negative or _is_fit(left, right)))
+    ):
         yield _computed(node, f"{_ONE_VALUE}; to subtract, name the two values")
 
 

@@ -36,6 +36,8 @@ _KNOWN = [
      "write `√(x^2)` or `(√x)^2`", None),
     (r"[\w)]\s*$", r"√", "an operator is missing before `√`", "write `*√`", "*√"),
     (r"√\s*$", r"[-+√]", "a sign under a root needs brackets", "write `√(…)`", None),
+    (r"\(", r"(?:->|→)(?=[^()]*\))", "`->` cannot stand inside a formula",
+     "it ends a definition: give this part a name on a line of its own, as in `omega = n -> rad/s`", None),
     (r"\*$", r"\*", "`**` is not an operator", "a power is written with `^`", None),
     (r"", r"&&?", "`&` is not an operator", "write `and`", "and"),
     (r"", r"\|\|?", "`|` is not an operator", "write `or`, or `abs(x)` for a magnitude", None),

@@ -7,7 +7,29 @@ SECTION = "M = -150 kNm\nM_R = 200 kNm\nP = 800 kN\nP_R = 1000 kN\n"
 ROD = "d = 10 mm\nF = 10 kN\nA = pi*d^2/4\n"
 STRESS = "s = 300 MPa\nR = 235 MPa\ncheck R > 0\n"
 FILES = {"t.csv": "place,M [kNm]\nA,120\nB,-300\n"}
+FILES["rod.calc"] = ROD + "s = F/A\nstress(P) = P/A"
+for name, load in {"good": 15, "bad": 50}.items():
+    FILES[f"{name}.calc"] = f"F = 10 kN\ncheck F <= 20 kN\ncases table(F = [5, {load}] kN)"
+USE = 'use "rod.calc" as rod\n'
+WET = 'wet = "no"\nk = if wet == "yes" then 0.6 else 0.9\ncheck k >= 0.7\n'
+LOADS = "\ncases table(F = [10, 90] kN)"
+GEAR = "m = 3 mm\nL = 2 m\n"
 SLIPS = {
+    "texts-differ-in-case": [WET + 'cases table(wet = ["Yes", "No"])'],
+    "used-check-fails": ['use "bad.calc" as lib\ncheck lib.F <= 30 kN'],
+    "idle-column": [
+        "F = 10 kN\nF_d = 15 kN\ncheck F_d <= 20 kN" + LOADS,
+        "F = 1 kN\nd = 20 mm\nA = 314 mm^2\ncheck F/A <= 9 MPa\ncases table(F = [1, 2] kN, d = [20, 8] mm)",
+    ],
+    "input-not-passed": [
+        USE + "F = 50 kN\ncheck rod.s <= 160 MPa",
+        USE + "d = 5 mm\ncheck rod.stress(1 kN) <= 160 MPa",
+        USE + "F = 10 kN\ncheck rod.s <= 160 MPa\ncheck F <= 100 kN" + LOADS,
+    ],
+    "millisecond": ["v = 5 ms^-1", "g = 9.81 ms⁻²"],
+    "raised-torque-unit": ["q = 5 kNm^-1", "p = 5 Nmm⁻²"],
+    "computed-notation": ["d = 39.95 mm - 40.00 mm"],
+    "text-contradicts-definition": [ROD + "> $A = pi*d^2/4$, so $A = 90 mm^2$."],
     "passes-by-sign": [
         "M = [120, -300, 80] kNm\ncheck max(M) <= 200 kNm",
         "M = [120, -300] kNm\nM_d = abs(max(M))\nW = 1000 cm^3\ncheck M_d/W <= 200 MPa",
@@ -18,7 +40,12 @@ SLIPS = {
         SECTION + "u_M = M/M_R\nu = P/P_R + u_M\ncheck u <= 1",
         "M = -300 kNm\nM_R = 200 kNm\nreserve = M_R - M\ncheck reserve >= 0",
     ],
-    "unit-or-name": ["N = 100 kN\nN_d = 1.35 N", "m = 4 mm\nb = 45 mm\ncheck b <= 10 m"],
+    "unit-or-name": [
+        "N = 100 kN\nN_d = 1.35 N",
+        "m = 4 mm\nb = 45 mm\ncheck b <= 10 m",
+        GEAR + "h_f = 1.25 m",
+        GEAR + "b = 45 mm\ncheck b <= 10 m",
+    ],
     "parameter-not-followed": [ROD + "s(d) = F/A", ROD + "s = F/A\nf(d) = s + 1 kNm/d^3\nx = f(5 mm)"],
     "unit-in-description": [
         'F = 12 "Force [kN]"',
@@ -28,6 +55,7 @@ SLIPS = {
     ],
     "limit-in-description": [
         'L = 5 m\nw = 15 mm\ncheck w <= L/250 "Deflection L/400"',
+        'L = 5 m\nw = 15 mm\ncheck w <= L/250 "Less than L/400"',
         'L = 5 m\nw = 15 mm\nw_lim = L/250\ncheck w <= w_lim "Within l/400"',
     ],
     "unchecked-failure": [
@@ -37,6 +65,23 @@ SLIPS = {
     ],
 }
 RIGHT = [
+    "F = 1 kN\nM = 5 kNm\ncheck F <= 9 kN\ncases table(F = [1, 2] kN, M = [5, 8] kNm)",
+    WET + 'cases table(wet = ["yes", "no"])',
+    'fit = "H7"\ncheck fit == "H7"\ncases table(fit = ["H7", "h7"])',
+    'use "good.calc" as lib\ncheck lib.F <= 30 kN',
+    "no = 1\nF = 1 kN\ncheck F <= 20 kN\ncases table(no = [1, 2], F = [1, 2] kN)",
+    USE + "F = 10 kN\ncheck rod.s <= 160 MPa",
+    USE + "F = 50 kN\ncheck rod.stress(F) <= 900 MPa" + LOADS,
+    USE + "F = 10 kN\ncheck rod.s*F/rod.F <= 160 MPa" + LOADS,
+    USE + "d = 30 mm\nr = d/2\ncheck rod.s <= 160 MPa",
+    "v = 5 m*s^-1\nu = 2 mm*ms^-1\nc = 2 rad*Nm^-1\nq = 5 kN*m^-1",
+    GEAR + "a = 0.5 m\ncheck L <= 3 m",
+    ROD + "> On the axis $A = 0$. Rounded up from $d = 9.2 mm$.",
+    ROD + "> $F = 10 kN$ in summer and $F = 14 kN$ in winter; $A = pi*d^2/4$, a square has $A = d^2$.",
+    "T = 520 °C\ndT_sh = 260 K\nT_s = T - dT_sh",
+    "P = 15 kW\nn = 960 min^-1\nM = 9550*(P/(1 kW))/(n/(1 min^-1))*1 Nm",
+    "i = 39.95 mm - 40.00 mm",
+    'L = 6 m\nw = 15 mm\ncheck w <= L/350 "Stricter than L/250"',
     "M = [120, -150] kNm\ncheck max(M) <= 200 kNm",
     "M = [120, -300] kNm\ncheck max(abs(M)) <= 400 kNm",
     "M = [120, -300] kNm\ncheck max(M) <= 200 kNm\ncheck min(M) >= -400 kNm",
@@ -78,3 +123,11 @@ def test_both_spellings_of_a_factor_or_a_unit_work():
     results = [result_of(f"N = 100 kN\nF = {fix}") for fix in warning.fixes]
     assert [result["F"].si for result in results] == pytest.approx([135_000, 1.35])
     assert not any(result.diagnostics for result in results)
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [("g_k = 1\n> $q = 1.35 g_k$", "write `*g_k`"), ("v = (n -> rad/s)*d", "ends a definition")],
+)
+def test_a_refusal_says_what_to_type(text, hint):
+    assert any(hint in each.hint for each in result_of(text).diagnostics)

@@ -9,9 +9,9 @@ import numpy as np
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.declare import builtin
 from calcdsl.eval.builtins.operands import alike, factor, finished, merged, need, plain, plain_beside_share
-from calcdsl.eval.builtins.temperatures import LEAST_AMBIENT, as_temperature
+from calcdsl.eval.builtins.temperatures import DIFFERENCE_NAME, LEAST_AMBIENT, as_temperature
 from calcdsl.eval.builtins.weights import is_on_a_scale, weighed
-from calcdsl.eval.ir.terms import Call, Literal, Term, quote, shaped
+from calcdsl.eval.ir.terms import Call, Literal, Term, quote, shaped, written_name
 from calcdsl.eval.ir.types import DEGREES, Number, Type
 from calcdsl.eval.turning import algebra
 from calcdsl.eval.values.evaluator import Evaluator
@@ -90,7 +90,12 @@ def _sum(ev: Evaluator, term: Call) -> Value:
     if term.type.number.temperature == "absolute":
         hint = "to subtract one temperature from another, type both in °C"
         ev.refuse(result < 0, term, lambda _: Problem(f"{quote(term)} is below absolute zero", hint))
-        if is_difference and not term.args[1].type.number.temperature and np.any(b >= LEAST_AMBIENT):
+        is_open = is_difference and not term.args[1].type.number.temperature
+        if (
+            is_open
+            and np.any(b >= LEAST_AMBIENT)
+            and not DIFFERENCE_NAME.fullmatch(written_name(term.args[1]))
+        ):
             way_out = f"{hint}; a difference can be typed in Δ°C"
             ev.warn(warning("subtracted-kelvins", way_out, term.span, value=quote(term.args[1])))
     return result

@@ -9,8 +9,10 @@ from calcdsl.eval.ir.terms import Call, Literal, Reference, Term, quote
 from calcdsl.eval.ir.types import Number, brief, display_unit
 from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.shapes import Value
+from calcdsl.patterns import regex
 from calcdsl.warning_codes import warning
 
+DIFFERENCE_NAME = regex(r"(d|Δ|[dD]elta)_?([Ttθϑ]|theta)(_.*|\d*)")
 LEAST_AMBIENT = 250.0
 _COLDEST_USUAL = 173.0
 

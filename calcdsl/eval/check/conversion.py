@@ -16,11 +16,13 @@ from calcdsl.units.registry import parse_unit
 from calcdsl.units.unit import Unit
 
 _RAISED_TORQUE = regex(r"(\w*N)([cm]?m)(\^?[23]|[²³])(?![\d.])")
+# Only at the start: `rad*Nm^-1` is a compliance.
+_PER_LENGTH = regex(r"([^\W\d]?N|daN)([cm]?m)(\^?\(?[-−][123]\)?|⁻[¹²³])(?![\d.])")
 
 
 def hint_for_raised_torque(unit: str) -> str:
     """`kNm2` is (kN·m)². Empty for any other unit."""
-    if "N" not in unit or not (match := _RAISED_TORQUE.search(unit)):
+    if "N" not in unit or not (match := _RAISED_TORQUE.search(unit) or _PER_LENGTH.match(unit)):
         return ""
     if match[0] in ("Nm3", "Nm^3", "Nm³"):
         return "a normal cubic metre is `m^3`, at the state that the sheet names"

@@ -108,7 +108,10 @@ class Resolver:
                 refuse_names_in_unit(typed, ChainMap[str, Any](self._scope, self.module.declared), alone)
             return unit_of(typed)
         except Problem as problem:
-            problem.hint += "; there is no implied multiplication" * self._is_sketch
+            if self._is_sketch:
+                way = f"there is no implied multiplication: for a product, write `*{typed.text}`"
+                is_name = "_" in typed.text or typed.text in self.module.declared
+                problem.hint = way if is_name else f"{problem.hint}; {way}"
             self.problems.append(problem)
             return unit_of(typed) if is_unit(typed.text) else ONE
 

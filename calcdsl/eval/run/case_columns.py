@@ -2,13 +2,14 @@
 
 import math
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem, either, nearest, suggestion
 from calcdsl.eval.ir.file_table import Unreadable, usable
+from calcdsl.eval.ir.program import Step
 from calcdsl.eval.ir.statements import Module, Quantity
 from calcdsl.eval.ir.types import Type, brief
 from calcdsl.eval.overrides import looks_like_per_cent, read_setting, refuse_misfit
@@ -97,6 +98,23 @@ def bind(
         )
         warnings.append(warning("no-input-column", hint))
     return bound, warnings
+
+
+def idle_columns(inputs: dict[Quantity, Value], steps: Sequence[Step]) -> Iterator[Problem]:
+    """Texts and rising whole numbers may only label the rows. Beside columns that count, one may be there
+    for the record, unless the sheet computes with a typed stand-in, as with `F_d` for `F` or `A` for `d`."""
+    used = {need for step in steps for need in step.needs}
+    for quantity, values in inputs.items():
+        if quantity in used or quantity.type.kind == "text" or np.all(values == literal_value(quantity.term)):
+            continue
+        own = quantity.unit.dimension
+        typed = {q.unit.dimension for q in used if q.is_input and q not in inputs and q.type.kind == "number"}
+        if not used.isdisjoint(inputs) and typed.isdisjoint(own.to_the(power) for power in (1, 2, 3, 4)):
+            continue
+        is_plain = quantity.type.kind == "number" and not quantity.unit.parts
+        if not (is_plain and np.all(values == values.round()) and np.all(values[1:] > values[:-1])):
+            hint = "put the input into the formula that it belongs to, or delete it"
+            yield warning("idle-column", hint, related=[(quantity.span, "the input")], column=quantity.name)
 
 
 def _hundredfold(quantity: Quantity, column: CaseColumn) -> Problem | None:

@@ -11,7 +11,7 @@ from calcdsl.eval.ir import terms
 from calcdsl.eval.ir.program import Program, Step, ancestors, dependents, has_keyword
 from calcdsl.eval.ir.statements import Criterion, Quantity
 from calcdsl.eval.run.batch import Batch, Block
-from calcdsl.eval.run.case_columns import CaseColumn, RowFaults, bind
+from calcdsl.eval.run.case_columns import CaseColumn, RowFaults, bind, idle_columns
 from calcdsl.eval.run.followed import out_of_step
 from calcdsl.eval.run.frames import Frame, one_case
 from calcdsl.eval.run.tolerance_box import ToleranceBox
@@ -86,6 +86,7 @@ def run_cases(
     run = CaseRun(count, columns, faults, warnings)
     steps: list[Step] = [step for step in program.steps if not has_keyword(step, "expect")]
     steps += ancestors(shown, set(steps))
+    run.warnings += idle_columns(inputs, [*steps, *program.shown])
     varying = {*dependents(steps, inputs), *inputs}
     for step in steps:
         if step not in varying and step in nominal.failures:

@@ -35,7 +35,7 @@ _MARK, _OTHER = "\ue000", "\ue001"
 _SENTENCE_END = regex(r"[.!?;]\s|\n\s*(?:\n|[-*|]|[0-9]+\.)")
 _SUPPOSING = regex(
     r"\b(if|when|unless|without|would|instead|suppos\w+|setting|pokud|když|kdyby|jestliže|bez|(na)?místo|"
-    rf"položí\w+)\b|-li\b|\b(for|at|pro|při)\s+({_OTHER}[\s,]*((and|or|a|i|nebo)\s+)?)*{_MARK}",
+    rf"položí\w+)\b|-li\b|\b(for|at|from|pro|při|ze?)\s+({_OTHER}[\s,]*((and|or|a|i|nebo)\s+)?)*{_MARK}",
     re.IGNORECASE,
 )
 """A sentence about another case than the one that is computed."""
@@ -49,10 +49,14 @@ def contradictions(program: Program, values: Values | None) -> Iterator[Problem]
     for module in program.modules:
         for statement in s.nested(module.body):
             is_printed = module is program.main or isinstance(statement, Quantity | s.Function)
+            verdicts: list[tuple[object, Problem | None]] = []
             for at, word in enumerate(statement.words if is_printed else ()):
                 if isinstance(word, Compare) and word.relations[0] == "=" and not _is_supposed(statement, at):
                     reader = reader or _Reader(program, values)
-                    yield from reader.contradictions(statement, at, word)
+                    verdicts += reader.verdicts(statement, at, word)
+            # Beside the true number, another number is that of another case; so with formulas.
+            true = {claim for claim, problem in verdicts if not problem}
+            yield from (problem for claim, problem in verdicts if problem and claim not in true)
 
 
 def _is_supposed(statement: s.Statement, at: int) -> bool:
@@ -75,7 +79,10 @@ class _Reader:
         self._varied = {name for cases in main.checked(s.Cases) for name, _ in cases.table.type.columns}
         self._varied |= {plot.swept.name for plot in main.checked(s.Plot) if plot.swept}
 
-    def contradictions(self, statement: s.Statement, at: int, written: Compare) -> Iterator[Problem]:
+    def verdicts(
+        self, statement: s.Statement, at: int, written: Compare
+    ) -> Iterator[tuple[object, Problem | None]]:
+        """What the equation is about and in what form, with the warning if it is false."""
         assert statement.syntax.words
         part = statement.syntax.words.parts[at]
         assert isinstance(part, n.InlineMath)
@@ -96,17 +103,23 @@ class _Reader:
                 )
         except (Problem, KeyError):  # it has no value
             return
-        if not agrees:
+        claim = (subject, tuple(type(without_scale(side)) if side else None for side in others))
+        if agrees:
+            yield claim, None
+        else:
             value = self._values[subject]
             said = "; ".join(brief(each, subject.type.element) for each in np.ravel(value)[:4])
-            yield warning(
-                "text-contradicts-definition",
-                _HINT.format(name=f"{{{subject.name}}}"),
-                written.span,
-                related=[(subject.span, "the definition")],
-                equation=written.span.text,
-                name=subject.name,
-                value=f"[{said}{'; …' * (len(value) > 4)}]" if np.ndim(value) else said,
+            yield (
+                claim,
+                warning(
+                    "text-contradicts-definition",
+                    _HINT.format(name=f"{{{subject.name}}}"),
+                    written.span,
+                    related=[(subject.span, "the definition")],
+                    equation=written.span.text,
+                    name=subject.name,
+                    value=f"[{said}{'; …' * (len(value) > 4)}]" if np.ndim(value) else said,
+                ),
             )
 
     def _checked(self, module: s.Module, node: n.Expr, written: Term) -> Term | None:
@@ -142,7 +155,8 @@ class _Reader:
         if subject.type.kind != "number":
             return not is_text(side) or side.value in np.ravel(value)
         if isinstance(typed, Literal):
-            return _is_rounding(subject, value, typed)
+            # A zero tells of a support, a start or a rest.
+            return not float(typed.digits) or _is_rounding(subject, value, typed)
         if self._gives(subject, side, needs):
             return True
         # With other quantities than its own, `$sigma = sigma_A$` is a condition, and `$F = m*a$` a law.

@@ -14,8 +14,7 @@ from calcdsl.eval.values.monitor import Blame, Effort, Monitor, OutOfBudget
 from calcdsl.eval.values.noise import holds
 from calcdsl.eval.values.shapes import Value, any_element, gather, has_elements, single
 from calcdsl.eval.values.tables import Row, Table, whole_file
-from calcdsl.eval.values.text_cells import passed_over
-from calcdsl.files.keys import normal_key
+from calcdsl.eval.values.text_cells import near_misses, passed_over
 from calcdsl.limits import MAX_TEMPORARY_ELEMENTS
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
@@ -122,9 +121,9 @@ class Evaluator(Monitor):
                 results.append(holds(relation, a, b))
                 continue
             same = np.asarray(a == b)[()]
-            if isinstance(a, str) and isinstance(b, str) and a != b and normal_key(a) == normal_key(b):
+            for one, other in near_misses(term.args[link : link + 2], a, b):
                 hint = "spell both alike, and list an input's values with `@choices`"
-                self.warn(warning("texts-differ-in-case", hint, term.span, one=a, other=b))
+                self.warn(warning("texts-differ-in-case", hint, term.span, one=one, other=other))
             for doubt in (*passed_over(term.args[link], a, b), *passed_over(term.args[link + 1], b, a)):
                 self.warn(doubt)
             results.append(same if relation == "==" else ~same)

@@ -1,11 +1,11 @@
 """Cells that a comparison of texts passes over, though a reader would count them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.ir.terms import Field, Term, quote, written_name
+from calcdsl.eval.ir.terms import Field, Reference, Term, quote, written_name
 from calcdsl.eval.values.shapes import Value
 from calcdsl.files.keys import CASE_MATTERS, normal_key
 from calcdsl.patterns import regex
@@ -40,3 +40,21 @@ def passed_over(column: Term, values: Value, others: Value) -> Iterator[Problem]
         if key in keys and not (keys[key] in distinct and CASE_MATTERS.fullmatch(key)):
             yield warning("texts-differ-in-case", "spell both alike", column.span, one=text, other=keys[key])
             return
+
+
+def near_misses(sides: Sequence[Term], a: Value, b: Value) -> Iterator[tuple[str, str]]:
+    """Single texts that differ only in letter case or spaces, in any of the cases."""
+    if isinstance(a, str) and isinstance(b, str):
+        if a != b and normal_key(a) == normal_key(b):
+            yield a, b
+    elif all(side.type.kind == "text" and not side.type.rank for side in sides) and not any(
+        isinstance(side, Reference) and side.type.choices for side in sides
+    ):
+        ones, others = (list(dict.fromkeys(np.ravel(each).tolist()))[:_MOST_COMPARED] for each in (a, b))
+        keys = {normal_key(text): text for text in others}
+        for one in ones:
+            other = keys.get(key := normal_key(one), one)
+            is_meant = CASE_MATTERS.fullmatch(key) and (other in ones or one in others)
+            if one != other and not is_meant and np.any((a == one) & (b == other)):
+                yield one, other
+                return

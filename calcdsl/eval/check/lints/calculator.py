@@ -5,6 +5,7 @@ So with `L` in mm, the 1000 of `L/1000 -> m` is one, and that of `L/1000 -> mm` 
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import combinations
@@ -233,6 +234,15 @@ def _converts_share(factor: Factor, reading: Reading, unit: Unit | None) -> bool
     return any(math.isclose(factor.log, log) for log in logs)
 
 
+def _has_units_divided_out(reading: Reading) -> bool:
+    """As in `9550*(P/(1 kW))/(n/(1 rpm))*1 Nm`, which holds whatever units `P` and `n` are given in."""
+    ones, others = Counter[object](), Counter[object]()
+    for value, power in reading.measured:
+        is_one, unit = isinstance(value, Literal) and value.digits == "1", display_unit(value.type)
+        (ones if is_one else others)[unit.dimension, unit.angle, -power if is_one else power] += 1
+    return bool(others) and others <= ones
+
+
 def conversions(reading: Reading, term: Term, unit: Unit | None) -> Iterator[tuple[Factor, str]]:
     """Those in `term`, which is shown in `unit`, each with its way out."""
     is_flow = term.type.number.dimension.time == -1 and not term.type.number.dimension.only_time
@@ -250,7 +260,7 @@ def conversions(reading: Reading, term: Term, unit: Unit | None) -> Iterator[tup
             yield factor, "drop it: `85 %` is the number 0.85, and `-> %` shows a ratio in per cent"
         elif size in _GRAVITIES and reading.measured and (is_typed or factor.span.text[0] in "gG"):
             yield factor, GRAVITY
-        elif is_nothing_else and reading.measured:
+        elif is_nothing_else and reading.measured and not _has_units_divided_out(reading):
             yield factor, _DROP_IT
     for factor in _between_units(reading, term, unit):
         yield factor, _DROP_IT

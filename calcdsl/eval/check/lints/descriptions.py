@@ -11,6 +11,11 @@ from calcdsl.warning_codes import warning
 
 _UNIT_AT_THE_END = regex(r"\[([^\[\]@]{1,20})\]\W*$")
 _LIMIT = regex(r"\b([^\W\d]\w*) ?/ ?([0-9]{3,4})\b")
+# Not any "than": "less than L/250" states the limit.
+_CONTRAST = regex(
+    r"(?i)\b((stricter|tighter|looser|rather) than|instead of|přísnější než|(na)?místo|oproti|not|nikoliv?)"
+    r" (the )?(usual |obvykl\w+ )?$"
+)
 
 
 def of_descriptions(module: Module) -> Iterator[Problem]:
@@ -42,7 +47,7 @@ def _of_limit(statement: Quantity | Criterion, text: str) -> Iterator[Problem]:
     """As `L/400` over a check of `L/250`."""
     codes = [code_of(each) for each in (statement, *statement.needs) if each.name or each is statement]
     used = [match for code in codes for match in _LIMIT.finditer(code)]
-    said = list(_LIMIT.finditer(text))
+    said = [match for match in _LIMIT.finditer(text) if not _CONTRAST.search(text[: match.start()][-60:])]
     if said and used and not {match[2] for match in said} & {match[2] for match in used}:
         yield warning(
             "limit-in-description", "correct one of them", statement.span, said=said[0][0], used=used[0][0]

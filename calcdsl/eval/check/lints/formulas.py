@@ -24,6 +24,7 @@ FIRST_RELEASED = regex(
     "any|all|linspace|sort|reverse|filter|first|lookup|interp2?|table|extend|root_of"
 )
 _POUND_AS_FORCE = regex(r"lb[*·.-]?(?:ft|in)|(?:ft|in)[*·.-]lb|lb/(?:in|ft)(?:\^?2|²)")
+_METRES_PER_SECOND = regex(r"((?:kg[*·.])?m)(s(?:\^?\(?[-−][123]\)?|⁻[¹²³]))")
 
 
 def of_unit(unit: n.UnitText | None) -> Iterator[Problem]:
@@ -32,6 +33,9 @@ def of_unit(unit: n.UnitText | None) -> Iterator[Problem]:
         yield warning("millipascal", hint, unit.span, fixes=["MPa"])
     elif unit and _POUND_AS_FORCE.fullmatch(unit.text):
         yield warning("pound-mass", "the pound of force is `lbf`", unit.span)
+    elif unit and (match := _METRES_PER_SECOND.fullmatch(unit.text)):
+        hint = f"write `{match[1]}*{match[2]}` for metres and seconds, or divide by `ms` for milliseconds"
+        yield warning("millisecond", hint, unit.span, unit=unit.text)
     elif unit and (hint := hint_for_raised_torque(unit.text)):
         yield warning("raised-torque-unit", hint, unit.span, unit=unit.text)
 

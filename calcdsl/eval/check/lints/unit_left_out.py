@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.temperatures import DIFFERENCE_NAME
 from calcdsl.eval.ir.statements import Quantity, quantity_in
 from calcdsl.eval.ir.terms import Term, quote, written_name
 from calcdsl.eval.ir.types import Number
@@ -13,7 +14,6 @@ from calcdsl.units.dimension import FORCE, LENGTH, PLAIN, STRESS, TORQUE
 from calcdsl.warning_codes import warning
 
 _IN_PER_CENT = regex(r"(\b(in|v) |[\[(])%|\b(in per ?cent|v procentech)")
-_DIFFERENCE = regex(r"(d|Δ|[dD]elta)_?([Ttθϑ]|theta)(_.*|\d*)")
 _OF_A_TWIST = sorted((TORQUE, LENGTH, STRESS, LENGTH.to_the(4)))
 _MILLI = {"mN": {"kN", "MN"}, "mW": {"kW", "MW"}}
 
@@ -46,7 +46,7 @@ def _of_milli(term: Term, beside: Number) -> Iterator[Problem]:
 def of_shown(term: Term, shown: Number) -> Iterator[Problem]:
     yield from _of_milli(term, shown)
     is_converted = term.type.number.temperature == "absolute" and shown.temperature == "kelvin"
-    if is_converted and _DIFFERENCE.fullmatch(written_name(term)):
+    if is_converted and DIFFERENCE_NAME.fullmatch(written_name(term)):
         hint = "type a difference in `K` or `Δ°C` where it is defined"
         yield warning("difference-as-temperature", hint, term.span, value=quote(term))
 
