@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calcdsl.diagnostics import Problem, Source, Span, either, nearest, suggestion
-from calcdsl.eval.builtins.cells import stretched
+from calcdsl.eval.builtins.matrices.cells import stretched
 from calcdsl.eval.builtins.operands import need
 from calcdsl.eval.check import statements
 from calcdsl.eval.check.conversion import converted
@@ -97,11 +97,13 @@ def looks_like_per_cent(quantity: Quantity, given: Type, value: Value) -> Proble
         number, per_cent = f"{largest:g}", f"{100 * largest:g}"
         hint = "add the `%` if per cent are meant"
         return warning("plain-for-per-cent", hint, name=quantity.name, number=number, per_cent=per_cent)
-    share = quantity.type.number.constant or 0
-    is_share = 0.2 <= share < 1 and not (quantity.unit.parts or given.number.unit)
-    if is_share and np.all((value > 50 * float(share)) & (value <= 100)):
-        hint = f"give it the `%`, or a share such as {float(share):g}"
-        return warning("per-cent-as-number", hint, value=f"`{quantity.name} = {np.max(value):g}`")
+    # As 85 for an input of 0.9. A sweep that gets there by steps is meant.
+    share = float(quantity.type.number.constant or 0)
+    if 0 < share < 1 and not (quantity.unit.parts or given.number.unit):
+        far = np.ravel(value)[np.ravel(value) > 4 * share]
+        if far.size and far.min() >= 30 * share and 1 < far.max() <= min(100, 300 * share):
+            hint = f"give it the `%`, or a share such as {share:g}"
+            return warning("per-cent-as-number", hint, value=f"`{quantity.name} = {far[0]:g}`")
     return None
 
 

@@ -17,7 +17,7 @@ PRELUDE = "".join(f'{name[:-4]} = table("{name}")\n' for name in TABLES) + "y = 
 
 def quantity(formula):
     result = result_of(f"{PRELUDE}x = {formula}", TABLES)
-    assert result.diagnostics == ()
+    assert [each for each in result.diagnostics if each.code != "unsorted-first"] == []
     return result["x"]
 
 

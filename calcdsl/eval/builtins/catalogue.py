@@ -8,7 +8,6 @@ from calcdsl.eval.builtins import (
     lists,
     logic,
     lookup,
-    matrices,
     pressures,
     recurrence,
     roots,
@@ -16,9 +15,12 @@ from calcdsl.eval.builtins import (
     tables,
 )
 from calcdsl.eval.builtins.declare import DECLARED
+from calcdsl.eval.builtins.matrices import elements as matrix_elements
+from calcdsl.eval.builtins.matrices import functions as matrix_functions
 
 FAMILIES = (
-    matrices,
+    matrix_elements,
+    matrix_functions,
     elementary,
     pressures,
     lists,

@@ -2,8 +2,8 @@
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
-from calcdsl.eval.builtins.cells import each_cell, stand_in
 from calcdsl.eval.builtins.declare import checked_call
+from calcdsl.eval.builtins.matrices.cells import each_cell, stand_in
 from calcdsl.eval.builtins.operands import need, origins, weight_for_mass
 from calcdsl.eval.builtins.temperatures import as_temperature
 from calcdsl.eval.check.literals import checked_number

@@ -10,7 +10,8 @@ from calcdsl.eval.builtins.bound import EACH, RANGE
 from calcdsl.eval.builtins.catalogue import CONSTANTS, FUNCTIONS, OPERATORS, OTHER_NAMES, PREFIXES
 from calcdsl.eval.builtins.declare import BINDERS
 from calcdsl.eval.builtins.lists import INDEX, LIST
-from calcdsl.eval.builtins.matrices import BY_NAME_IN_TEXTS, ELEMENT, MATRIX
+from calcdsl.eval.builtins.matrices.elements import ELEMENT, MATRIX
+from calcdsl.eval.builtins.matrices.functions import BY_NAME_IN_TEXTS
 from calcdsl.eval.builtins.recurrence import STEPS, previous
 from calcdsl.eval.check.declarations import RESERVED
 from calcdsl.eval.check.literals import name_as_unit_hint, refuse_names_in_unit, unit_of, written_literal

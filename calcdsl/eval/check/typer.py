@@ -10,7 +10,7 @@ from calcdsl.diagnostics import Diagnostic, Problem, Span, either, nearest, sugg
 from calcdsl.eval.builtins.bound import check_sum
 from calcdsl.eval.builtins.declare import checked_call
 from calcdsl.eval.builtins.lists import SUM
-from calcdsl.eval.builtins.matrices import call_with_matrix, either_matrix, without_stray_matrix
+from calcdsl.eval.builtins.matrices.gate import call_with_matrix, either_matrix, without_stray_matrix
 from calcdsl.eval.builtins.operands import common, need
 from calcdsl.eval.check.conversion import converted
 from calcdsl.eval.check.empirical import checked_formula

@@ -87,7 +87,6 @@ def bind(
                 raise Problem(f"the column `{column.name}` does not fit: {problem.message}", hint) from None
             if column.type.kind == "number" and (
                 doubt := looks_like_per_cent(quantity, column.type, column.values)
-                or _hundredfold(quantity, column)
             ):
                 warnings.append(doubt)
         elif doubt := _stray(module, column, names):
@@ -115,23 +114,6 @@ def idle_columns(inputs: dict[Quantity, Value], steps: Sequence[Step]) -> Iterat
         if not (is_plain and np.all(values == values.round()) and np.all(values[1:] > values[:-1])):
             hint = "put the input into the formula that it belongs to, or delete it"
             yield warning("idle-column", hint, related=[(quantity.span, "the input")], column=quantity.name)
-
-
-def _hundredfold(quantity: Quantity, column: CaseColumn) -> Problem | None:
-    """85 and 90 for an input of 0.9. A sweep that gets there by steps is meant."""
-    if (
-        quantity.type.kind != "number"
-        or quantity.type.number.unit
-        or column.type.number.unit
-        or column.doubts
-    ):
-        return None
-    value = float(literal_value(quantity.term))
-    far = column.values[column.values > 4 * value]
-    if 0 < value < 1 and far.size and far.min() >= 30 * value and 1 < far.max() <= min(100, 300 * value):
-        hint = f"if per cent are meant, the heading is `{column.name} [%]`"
-        return warning("case-in-per-cent", hint, column=column.name, number=f"{far[0]:g}", value=f"{value:g}")
-    return None
 
 
 def _stray(module: Module, column: CaseColumn, names: set[str]) -> Problem | None:

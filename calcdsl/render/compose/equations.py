@@ -5,7 +5,8 @@ import numpy as np
 from calcdsl.eval.builtins.bare_numbers import is_empirical
 from calcdsl.eval.builtins.lists import LIST
 from calcdsl.eval.builtins.lookup import LOOKUP
-from calcdsl.eval.builtins.matrices import MATRIX, VECTOR, is_algebra
+from calcdsl.eval.builtins.matrices.elements import MATRIX, VECTOR
+from calcdsl.eval.builtins.matrices.gate import is_algebra
 from calcdsl.eval.builtins.roots import ROOT_OF
 from calcdsl.eval.builtins.tables import FIRST
 from calcdsl.eval.ir import statements

@@ -8,7 +8,8 @@ from calcdsl.eval.builtins.arithmetic import MULTIPLY, NEGATE
 from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2
 from calcdsl.eval.builtins.lookup import LOOKUP
-from calcdsl.eval.builtins.matrices import CROSS, DOT, INVERSE, LINSOLVE, MATRIX, TRANSPOSE
+from calcdsl.eval.builtins.matrices.elements import MATRIX
+from calcdsl.eval.builtins.matrices.functions import CROSS, DOT, INVERSE, LINSOLVE, TRANSPOSE
 from calcdsl.eval.builtins.recurrence import columns_of, indices, previous, unnamed
 from calcdsl.eval.builtins.sequences import LAST
 from calcdsl.eval.builtins.tables import EXTEND, FILTER, FIRST, REVERSE, SORT, TABLE, new_columns

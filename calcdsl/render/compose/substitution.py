@@ -13,7 +13,8 @@ from calcdsl.eval.builtins.bare_numbers import is_bare, is_empirical
 from calcdsl.eval.builtins.bound import element_at
 from calcdsl.eval.builtins.interpolation import INTERP, INTERP2, bracket_in_one, brackets_in_two
 from calcdsl.eval.builtins.lists import LIST, MAX, MEAN, MIN, SUM
-from calcdsl.eval.builtins.matrices import MATRIX, is_algebra
+from calcdsl.eval.builtins.matrices.elements import MATRIX
+from calcdsl.eval.builtins.matrices.gate import is_algebra
 from calcdsl.eval.builtins.operands import one_of
 from calcdsl.eval.builtins.sequences import PRODUCT
 from calcdsl.eval.builtins.temperatures import without_scale

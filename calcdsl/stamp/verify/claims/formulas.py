@@ -13,7 +13,8 @@ from calcdsl.eval.builtins.arithmetic import DIVIDE, MULTIPLY
 from calcdsl.eval.builtins.elementary import HYPOT, as_root
 from calcdsl.eval.builtins.interpolation import INTERP2
 from calcdsl.eval.builtins.lists import MEAN
-from calcdsl.eval.builtins.matrices import CROSS, DOT, INVERSE, LINSOLVE, MATRIX, TRANSPOSE
+from calcdsl.eval.builtins.matrices.elements import MATRIX
+from calcdsl.eval.builtins.matrices.functions import CROSS, DOT, INVERSE, LINSOLVE, TRANSPOSE
 from calcdsl.eval.builtins.recurrence import columns_of, indices, previous, unnamed
 from calcdsl.eval.builtins.tables import TABLE
 from calcdsl.eval.check.literals import unit_of
