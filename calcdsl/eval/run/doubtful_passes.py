@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from calcdsl.diagnostics import Problem
-from calcdsl.eval.builtins.lists import MAX, MIN
+from calcdsl.eval.builtins.lists import LEN, MAX, MIN
 from calcdsl.eval.ir.program import Program, Step, ancestors, has_keyword
-from calcdsl.eval.ir.statements import Criterion, Quantity, needs_of, origin
-from calcdsl.eval.ir.terms import Compare, Literal, Term, terms_reached
+from calcdsl.eval.ir.statements import Criterion, Function, Quantity, needs_of, origin
+from calcdsl.eval.ir.terms import Compare, If, Literal, Term, terms_reached
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.run.frames import Frame, apply_sheet
 from calcdsl.eval.values.evaluator import Evaluator, Values
@@ -24,11 +24,31 @@ _FAILURE = regex(r"(?i)\W*(not ok|nok|ng|fail(s|ed)?|unsafe|not safe|nevyhov\w*|
 
 
 def overlooked(program: Program, nominal: Frame) -> Iterator[Problem]:
+    yield from _without_effect(program)
     own = (each for each in nominal.judgements if each.module is program.main and has_keyword(each, "check"))
     if checks := list(own):
         steps = ancestors(checks)
         yield from _passed_by_sign(steps, nominal)
         yield from _unchecked(program, set(steps), nominal.values)
+        if all(np.all(nominal.judgements[check].passed) for check in checks):
+            from calcdsl.eval.run.wrong_way import wrong_way
+
+            with np.errstate(all="ignore"):
+                found = list(wrong_way(program, checks, set(steps), nominal.values))
+            yield from found
+
+
+def _without_effect(program: Program) -> Iterator[Problem]:
+    """The rules are imported only for a sheet that has something for them."""
+    terms = [term for _, term in terms_reached(step.term for step in program.steps)]
+    if any(isinstance(term, (Compare, If)) or term.calls(MIN, MAX, LEN) for term in terms):
+        from calcdsl.eval.check.lints.decided import decided
+
+        yield from decided(terms)
+    for function in (each for module in program.modules for each in module.checked(Function)):
+        from calcdsl.eval.check.lints.parameters import ignored_parameters
+
+        yield from ignored_parameters(function)
 
 
 def _is_share_of_capacity(term: Term) -> bool:
