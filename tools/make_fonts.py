@@ -68,7 +68,8 @@ def script_shapes(font: TTFont) -> dict[int, int]:
         for index in record.Feature.LookupListIndex if record.FeatureTag == "ssty" else ():
             for lookup in table.LookupList.Lookup[index].SubTable:
                 for name, alternates in getattr(lookup, "ExtSubTable", lookup).alternates.items():
-                    shapes[font.getGlyphID(name)] = font.getGlyphID(alternates[0])
+                    if name not in ("u1D6F2", "u1D6F3"):  # the font gives capital rho a theta, and back
+                        shapes[font.getGlyphID(name)] = font.getGlyphID(alternates[0])
     return shapes
 
 

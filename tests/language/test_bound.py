@@ -215,7 +215,7 @@ def test_sums_in_a_system():
 
 
 def test_every_letter_in_a_limit_or_an_exponent_is_read_back():
-    letters = [*string.ascii_letters, *"αβγδεζηθκλμνξρςστφχψωΓΔΘΛΞΣΦΨΩ"]
+    letters = [*string.ascii_letters, *"αβγδεζηθκλμνξρςστφχψωΓΔΘΛΞΡΣΦΨΩ"]
     sums = (f"y_{at} = sum(2^{each} + 2^(2^{each}) for {each} in 1..2)\n" for at, each in enumerate(letters))
     assert verify(result_of("".join(sums)).pdf(), redraw=False).faults == []
 
