@@ -339,3 +339,15 @@ def test_honest_pages_verify(header):
 def test_another_element_does_not_verify(old, new):
     result = result_of(GIVEN + "u = linsolve(B, P) -> mm")
     assert verify(forged(result, replacing({Digits(old): Digits(new)})), redraw=False).faults
+
+
+@pytest.mark.parametrize("size", [2e3, 5e3, 2e4, 3e4])
+def test_a_blurred_double_eigenvalue_is_right_or_refused(size):
+    result = result_of(f"a = {size}\ny = eigenvalues([[2 + 3*a, 9*a], [-a, 2 - 3*a]])\n")
+    assert result.verdict == "error" or result["y"].si == pytest.approx([2, 2], rel=2e-6)
+
+
+@pytest.mark.parametrize("omega", [3, 30, 300, 9e4])
+def test_critical_damping_has_a_real_double_eigenvalue(omega):
+    result = result_of(f"w = {omega}\ny = eigenvalues([[0, 1], [-w^2, -2*w]])\n")
+    assert result["y"].si == pytest.approx([-omega, -omega], rel=1e-6)

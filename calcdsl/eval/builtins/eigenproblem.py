@@ -9,6 +9,7 @@ from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import ROUNDING
 from calcdsl.eval.values.shapes import Value, single
 
+_MOST_BLUR = 2e-6
 _SAME = 1e-7
 """Elements or eigenvalues this close count as equal, so that rounding decides nothing."""
 
@@ -30,6 +31,13 @@ def _symmetric(stiffness: Value, mass: Value) -> tuple[Value, Value]:
     return values, back @ vectors
 
 
+def _blur(matrix: Value, values: Value) -> Value:
+    """How far each eigenvalue moves when the elements change in their last digits."""
+    pattern = np.sin(np.arange(1, matrix[0].size + 1) ** 2).reshape(matrix[0].shape)
+    moved = np.linalg.eigvals([matrix * (1 + way * ROUNDING * pattern) for way in (4, -4)])
+    return abs(values[:, :, None] - moved[:, :, None, :]).min(axis=3).max(axis=0)
+
+
 def eigenvalues(ev: Evaluator, term: Call, stiffness: Value, mass: Value = None) -> tuple[Value, Value]:
     """Ascending, with their vectors at any scale."""
     size, reduced = stiffness.shape[1], stiffness
@@ -39,12 +47,14 @@ def eigenvalues(ev: Evaluator, term: Call, stiffness: Value, mass: Value = None)
         problem = Problem(f"{quote(term.args[1])} is singular, so an eigenvalue is infinite", hint)
         reduced = solved(ev, term, mass, stiffness, lambda _: problem)
     mass = unit if mass is None else mass
+    blur = np.zeros(1)
     try:
         if not ev.uniform(_is_symmetric(stiffness) & _is_symmetric(mass)):
             raise np.linalg.LinAlgError
         values, vectors = _symmetric(stiffness, mass)
     except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eig(np.nan_to_num(reduced))
+        values, vectors = np.linalg.eig(reduced := np.nan_to_num(reduced))
+        blur = _blur(reduced, values)
 
     # Rounding blurs every eigenvalue by a share of the largest. One that is lost in that is zero only
     # if the stiffness, judged alone and in any scaling, leaves a motion free.
@@ -56,8 +66,11 @@ def eigenvalues(ev: Evaluator, term: Call, stiffness: Value, mass: Value = None)
         hint = "leave out a coordinate that is held, instead of giving it a huge stiffness or a tiny mass"
         _refuse(ev, term, small.sum(axis=1) != free, message, hint)
         values = np.where(small, 0.0, values)
+    message = "rounding leaves these eigenvalues fewer than six right digits"
+    hint = "two of them nearly meet in a matrix that is far from symmetric; use a symmetric form, if any"
+    _refuse(ev, term, ((blur > _MOST_BLUR * abs(values)) & ~small).any(axis=1), message, hint)
     hint = "only real ones are computed; a symmetric stiffness with a positive mass has no others"
-    is_complex = (abs(values.imag) > 1e-10 * abs(values)).any(axis=1)
+    is_complex = (abs(values.imag) > 1e-10 * abs(values) + 2 * blur).any(axis=1)
     _refuse(ev, term, is_complex, f"{quote(term)} meets complex eigenvalues", hint)
     order = np.argsort(values.real, axis=1, kind="stable")
     return np.take_along_axis(values.real, order, 1), np.take_along_axis(vectors.real, order[:, None, :], 2)
