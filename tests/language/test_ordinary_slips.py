@@ -131,3 +131,24 @@ def test_both_spellings_of_a_factor_or_a_unit_work():
 )
 def test_a_refusal_says_what_to_type(text, hint):
     assert any(hint in each.hint for each in result_of(text).diagnostics)
+
+
+@pytest.mark.parametrize(
+    ("text", "cells", "expected"),
+    [
+        ("N_cr = 1 MN\ncheck 4 + 1/(1 - P/N_cr) <= 7", "500\nb,1200", ["negative-divisor"]),
+        ("N_cr = 1 MN\ncheck 1/(1 - P/N_cr) <= 3", "500\nb,600", []),
+        ("Q = 100 kN\ncheck max(P, Q) <= 200 kN", "150\nb,-300", ["passes-by-sign"]),
+    ],
+)
+def test_a_sign_that_turns_only_in_a_case(text, cells, expected):
+    result = result_of(f'P = 1 kN\n{text}\ncases table("t.csv")', {"t.csv": f"id,P [kN]\na,{cells}\n"})
+    assert [(each.code, "case 2" in each.hint) for each in result.diagnostics] == [
+        (c, True) for c in expected
+    ]
+
+
+def test_an_own_function_with_roots_in_a_narrow_step():
+    text = "f(x) = x - 2 - (if abs(x - 6.2) < 0.001 then 10 else 0)\nr = root_of(f, 0, 10)"
+    assert "more than once" in result_of(text).diagnostics[0].message
+    assert result_of(text.replace("then 10", "then 1"))["r"].value == pytest.approx(2, rel=1e-12)

@@ -4,10 +4,11 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.declare import BINDERS, Checker, builtin
+from calcdsl.eval.builtins.interpolation import INTERP
 from calcdsl.eval.builtins.operands import common, factor, need
 from calcdsl.eval.builtins.root_scan import Curve, Scan
 from calcdsl.eval.ir.statements import function_in
-from calcdsl.eval.ir.terms import Call, Lambda, Term, formula_of
+from calcdsl.eval.ir.terms import Call, If, Lambda, Term, formula_of, terms_reached
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.turning import algebra
 from calcdsl.eval.values.evaluator import Evaluator
@@ -36,6 +37,12 @@ def _check_root(checker: Checker, call: Call) -> Term:
     root = call.with_args((function, *ends), type_)
     root.weight += (_CALLS_IN_A_SEARCH - 1) * function.weight
     return root
+
+
+def _may_break(function: Term) -> bool:
+    """An own function is searched for breaks only if it has an `if` or a table, since that takes time."""
+    terms = (term for _, term in terms_reached([function]))
+    return isinstance(function, Lambda) or any(isinstance(term, If) or term.calls(INTERP) for term in terms)
 
 
 def _bisected(f: Curve, low: Value, high: Value, sign: Value, floor: Value) -> tuple[Value, Value]:
@@ -127,7 +134,7 @@ def ROOT_OF(ev: Evaluator, term: Call) -> Value:
             )
 
         ev.refuse(single(~np.isnan(scan.other)), term, explain)
-        if not own:
+        if _may_break(term.args[0]):
             from calcdsl.eval.builtins.numerics import curve, signs
 
             signs.refuse_other_roots(

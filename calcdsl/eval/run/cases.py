@@ -12,6 +12,7 @@ from calcdsl.eval.ir.program import Program, Step, ancestors, dependents, has_ke
 from calcdsl.eval.ir.statements import Criterion, Quantity
 from calcdsl.eval.run.batch import Batch, Block
 from calcdsl.eval.run.case_columns import CaseColumn, RowFaults, bind, idle_columns
+from calcdsl.eval.run.doubtful_passes import overlooked_in_cases
 from calcdsl.eval.run.followed import out_of_step
 from calcdsl.eval.run.frames import Frame, one_case
 from calcdsl.eval.run.tolerance_box import ToleranceBox
@@ -24,6 +25,8 @@ PASS, FAIL, ERROR = range(3)
 ROW_VERDICTS: tuple[Verdict, ...] = ("pass", "fail", "error")
 _SEARCHED_NUMBERS = 2**13
 """Rows times goals in one search over tolerances."""
+_MOST_DOUBTED = 50_000
+"""More cases than this are a sweep, whose speed counts."""
 
 
 @dataclass(eq=False)
@@ -110,6 +113,8 @@ def run_cases(
         given = {quantity: value for quantity, value in nominal.values.items() if quantity not in varying}
         sample = one_case(steps, given | {q: single(values[row]) for q, values in inputs.items()}, effort)
         _worst_cases(run, ToleranceBox(steps, sample, tolerances, inputs, count, effort))
+    if count <= _MOST_DOUBTED:
+        run.warnings += overlooked_in_cases(program, nominal, inputs, run.verdicts == PASS)
     if (faulty := faults.faulty).any():
         for values in run.results.values():
             values[faulty] = None

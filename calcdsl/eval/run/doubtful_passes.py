@@ -1,6 +1,7 @@
 """Warnings of a PASS that overlooks a negative load, or a verdict that is computed but not checked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
 import numpy as np
 
@@ -10,32 +11,68 @@ from calcdsl.eval.ir.program import Program, Step, ancestors, has_keyword
 from calcdsl.eval.ir.statements import Criterion, Function, Quantity, needs_of, origin
 from calcdsl.eval.ir.terms import Compare, If, Literal, Term, terms_reached
 from calcdsl.eval.ir.types import brief
-from calcdsl.eval.run.frames import Frame, apply_sheet
+from calcdsl.eval.run.frames import Frame, apply_sheet, one_case
 from calcdsl.eval.values.evaluator import Evaluator, Values
-from calcdsl.eval.values.shapes import Value
+from calcdsl.eval.values.monitor import Effort
+from calcdsl.eval.values.shapes import Value, single
 from calcdsl.patterns import regex
 from calcdsl.syntax.lines import one_line
 from calcdsl.units.dimension import FORCE, LENGTH, STRESS, TORQUE
 from calcdsl.warning_codes import warning
 
 _LOADS = (FORCE, TORQUE, STRESS)
+_OF_SIGNS = ("passes-by-sign", "negative-divisor")
+_MOST_ROWS = 12
 _NAME_OF_A_VERDICT = regex(r"(?i)(\w*_)?(ok|pass(es|ed)?|safe|check\d*|verdict|vyhov\w*|spln\w*)(_\w*)?")
 _FAILURE = regex(r"(?i)\W*(not ok|nok|ng|fail(s|ed)?|unsafe|not safe|nevyhov\w*|nesplněno)\W*")
 
 
 def overlooked(program: Program, nominal: Frame) -> Iterator[Problem]:
     yield from _without_effect(program)
-    own = (each for each in nominal.judgements if each.module is program.main and has_keyword(each, "check"))
-    if checks := list(own):
-        steps = ancestors(checks)
-        yield from _passed_by_sign(steps, nominal)
-        yield from _unchecked(program, set(steps), nominal.values)
-        if all(np.all(nominal.judgements[check].passed) for check in checks):
-            from calcdsl.eval.run.wrong_way import wrong_way
+    if checks := _checks(program, nominal):
+        yield from _unchecked(program, set(ancestors(checks)), nominal.values)
+        yield from _of_values(program, checks, nominal)
 
-            with np.errstate(all="ignore"):
-                found = list(wrong_way(program, checks, set(steps), nominal.values))
-            yield from found
+
+def overlooked_in_cases(
+    program: Program, nominal: Frame, inputs: Mapping[Quantity, Value], passes: Value
+) -> Iterator[Problem]:
+    """Tries the passing rows in which an input is least or greatest, since a sign turns at an extreme."""
+    steps = ancestors(step for step in program.steps if has_keyword(step, "check"))
+    if not passes.any() or not _can_turn([term for _, term in terms_reached(step.term for step in steps)]):
+        return
+    rows, columns = np.flatnonzero(passes), [each for each in inputs.values() if each.dtype == float]
+    extremes = dict.fromkeys(rows[pick(each[rows])] for each in columns for pick in (np.argmax, np.argmin))
+    given: Values = {
+        q: value for q, value in nominal.values.items() if isinstance(q, Quantity) and q.is_input
+    }
+    for row in islice(extremes, _MOST_ROWS):
+        frame = one_case(steps, given | {q: single(values[row]) for q, values in inputs.items()}, Effort())
+        for problem in () if frame.failures else _of_values(program, _checks(program, frame), frame):
+            if problem.code in _OF_SIGNS:
+                problem.hint = f"it is so in case {row + 1}; {problem.hint}"
+                yield problem
+
+
+def _can_turn(terms: list[Term]) -> bool:
+    divisors = (term.args[1] for term in terms if term.form == "over")
+    is_difference = any(origin(part).form == "minus" for each in divisors for part in origin(each).walk())
+    return is_difference or any(_meant_by_size(terms))
+
+
+def _checks(program: Program, frame: Frame) -> list[Criterion]:
+    return [each for each in frame.judgements if each.module is program.main and has_keyword(each, "check")]
+
+
+def _of_values(program: Program, checks: list[Criterion], frame: Frame) -> list[Problem]:
+    steps = ancestors(checks)
+    found = list(_passed_by_sign(steps, frame))
+    if all(np.all(frame.judgements[check].passed) for check in checks):
+        from calcdsl.eval.run.wrong_way import wrong_way
+
+        with np.errstate(all="ignore"):
+            found += wrong_way(program, checks, set(steps), frame.values)
+    return found
 
 
 def _without_effect(program: Program) -> Iterator[Problem]:
