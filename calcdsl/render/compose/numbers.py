@@ -1,7 +1,6 @@
 """Numbers and units as they are printed."""
 
 from collections.abc import Sequence
-from contextvars import ContextVar
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 
@@ -17,14 +16,9 @@ _MOST_LEADING_ZEROS = 3
 _UNIT_SIGNS = {"deg": "°", "degC": "°C", "degF": "°F", "um": "μm", "us": "μs", "urad": "μrad", "ohm": "Ω"}
 _HALF_UP = Context(prec=400, rounding=ROUND_HALF_UP)
 
-ROUNDED: ContextVar[set[float] | None] = ContextVar("rounded", default=None)
-"""Collects each value before it is rounded, for `verify` to check a report that has other digits."""
-
 
 def _exact(value: float) -> Decimal:
     """Without the last bits, so that 2.675 rounds up as it does on paper."""
-    if (values := ROUNDED.get()) is not None:
-        values.add(abs(value))
     return Decimal(f"{value:.14e}")
 
 
