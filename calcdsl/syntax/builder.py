@@ -3,8 +3,6 @@
 import re
 from typing import Any, NamedTuple
 
-from lark import Token, Transformer
-
 from calcdsl.diagnostics import Problem, Source, Span
 from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
@@ -22,7 +20,16 @@ class Notes(NamedTuple):
     options: tuple[n.Option, ...]
 
 
-class Builder(Transformer[Token, Any]):
+class Token(str):
+    """What is needed of Lark's, which comes only on the way to an error."""
+
+    __slots__ = ("start_pos", "type", "value")
+    start_pos: int
+    type: str
+    value: str
+
+
+class Builder:
     """Statement rules give their parts as a list; `parser` makes the statements."""
 
     source_file: Source
@@ -30,10 +37,12 @@ class Builder(Transformer[Token, Any]):
 
     def __default__(self, data: str, children: list[Any], meta: Any) -> Any:
         # Lark's helper rules for `*` must stay trees, which it splices into their parents.
-        return super().__default__(data, children, meta) if data.startswith("_") else children  # type: ignore[no-untyped-call]
+        from lark import Tree
+
+        return Tree(data, children) if data.startswith("_") else children
 
     def _span(self, token: Token) -> Span:
-        start = self.offset + (token.start_pos or 0)
+        start = self.offset + token.start_pos
         # Twice as quick as `Span(...)`, and this runs for every token.
         return tuple.__new__(Span, (self.source_file, start, start + len(token)))
 
@@ -184,11 +193,11 @@ class Builder(Transformer[Token, Any]):
 
     def leaf(self, part: Any) -> Any:
         """The node for a token that stands directly in a statement."""
-        if not isinstance(part, Token):
+        if (kind := getattr(part, "type", None)) is None:
             return part
-        if part.type == "TARGET":
+        if kind == "TARGET":
             return self._unit(part)
-        return {"NAME": self.name, "TEXT": self.text}.get(part.type, lambda _: part)([part])
+        return {"NAME": self.name, "TEXT": self.text}.get(kind, lambda _: part)([part])
 
 
 def _with_unit(item: n.Expr, unit: n.UnitText) -> n.Expr:

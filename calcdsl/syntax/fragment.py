@@ -2,19 +2,19 @@
 
 import threading
 from functools import cache
-from pathlib import Path
-from typing import Any
-
-from lark import Lark, UnexpectedInput
+from typing import TYPE_CHECKING, Any
 
 from calcdsl.diagnostics import Problem, Span
 from calcdsl.files.cache import cache_folder
 from calcdsl.limits import MAX_STATEMENT_LENGTH
+from calcdsl.syntax import lark_tables
 from calcdsl.syntax.builder import Builder
 from calcdsl.syntax.lines import clean_line
-from calcdsl.syntax.mistakes import name_the_mistake
 from calcdsl.syntax.notation import with_plain_numbers
 from calcdsl.syntax.quick_parser import QuickParser
+
+if TYPE_CHECKING:
+    from lark import Lark
 
 _STARTS = (
     "definition check expect use source show cases plot solve unknown equation live_value inline_math setting"
@@ -24,10 +24,12 @@ _builder_in_use = threading.Lock()
 
 
 @cache
-def _lark() -> Lark:
+def _lark() -> "Lark":
+    from lark import Lark
+
     folder = cache_folder()
     return Lark(
-        (Path(__file__).parent.parent / "grammar.lark").read_text("utf-8"),
+        lark_tables.GRAMMAR,
         parser="lalr",
         start=_STARTS.split(),
         transformer=_builder,
@@ -37,7 +39,18 @@ def _lark() -> Lark:
 
 @cache
 def _quick_parser() -> QuickParser:
-    return QuickParser(_lark())
+    return QuickParser(lark_tables.cached() or lark_tables.kept(lark_tables.tables_of(_lark())), _builder)
+
+
+def _by_lark(code: str, rule: str, span: Span) -> Any:
+    from lark import UnexpectedInput
+
+    from calcdsl.syntax.mistakes import name_the_mistake
+
+    try:
+        return _lark().parse(code, start=rule)
+    except UnexpectedInput as error:
+        raise name_the_mistake(error, rule, span, code) from None
 
 
 def parse_fragment(rule: str, span: Span, code: str | None = None) -> list[Any]:
@@ -52,8 +65,5 @@ def parse_fragment(rule: str, span: Span, code: str | None = None) -> list[Any]:
     code = code if rule == "inline_math" else with_plain_numbers(code)
     with _builder_in_use:
         _builder.source_file, _builder.offset = span.source, span.start
-        try:
-            parts: Any = _quick_parser().parse(code, rule) or _lark().parse(code, start=rule)
-        except UnexpectedInput as error:
-            raise name_the_mistake(error, rule, span, code) from None
+        parts = _quick_parser().parse(code, rule) or _by_lark(code, rule, span)
         return [_builder.leaf(part) for part in parts]

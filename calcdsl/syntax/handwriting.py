@@ -1,9 +1,9 @@
-"""Warnings: what paper writes for a range, a fraction or a thousand, and a sheet reads otherwise."""
+"""What paper writes for a range, a fraction, a thousand or a diameter, and a sheet reads otherwise."""
 
 import re
 from collections.abc import Iterator
 
-from calcdsl.diagnostics import Problem
+from calcdsl.diagnostics import Problem, Span
 from calcdsl.patterns import regex
 from calcdsl.syntax import nodes as n
 from calcdsl.warning_codes import warning
@@ -93,3 +93,10 @@ def of_czech_number(node: n.Number) -> Iterator[Problem]:
         fixes = [text.replace(".", " "), text.replace(".", ",")]
         hint = f"write `{fixes[0]}` or `{fixes[1]}`"
         yield warning("point-for-thousands", hint, span.part(0, len(text)), fixes=fixes, number=text)
+
+
+def diameter_sign(place: Span) -> Problem:
+    size = place.text[1:].strip()
+    size += " mm" * size[-1:].isdigit()
+    hint = f"write `{size or 'd = 35 mm'}`; the description can say that it is a diameter"
+    return Problem(f"a value takes no `{place.text[0]}`", hint, place, fixes=[size] if size else [])

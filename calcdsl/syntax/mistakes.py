@@ -7,6 +7,7 @@ from lark import UnexpectedInput, UnexpectedToken
 
 from calcdsl.diagnostics import Problem, Span, nearest
 from calcdsl.patterns import regex
+from calcdsl.syntax.handwriting import diameter_sign
 from calcdsl.syntax.lines import KEYWORDS
 
 _FORMS = {
@@ -108,13 +109,6 @@ def name_the_mistake(error: UnexpectedInput, rule: str, span: Span, code: str) -
     if not word:
         return Problem("this ends too early", _FORMS[rule], place(max(stop - 1, 0), 1))
     return _unexpected(word[0], before, rule, place(stop, word.end()))
-
-
-def diameter_sign(place: Span) -> Problem:
-    size = place.text[1:].strip()
-    size += " mm" * size[-1:].isdigit()
-    hint = f"write `{size or 'd = 35 mm'}`; the description can say that it is a diameter"
-    return Problem(f"a value takes no `{place.text[0]}`", hint, place, fixes=[size] if size else [])
 
 
 def _unexpected(word: str, before: str, rule: str, place: Span) -> Problem:

@@ -3,45 +3,63 @@
 It knows nothing of errors: text that it does not accept goes to Lark, which says what is wrong.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
-from lark import Lark, Token
+from calcdsl.syntax.builder import Builder, Token
+from calcdsl.syntax.lark_tables import Tables
 
-_Reduction = tuple[int, str, Callable[[list[Any]], Any] | None]
-"""How many values it takes, the rule's name, and what makes its value; None keeps the only one."""
+_Make = Callable[[list[Any]], Any]
+
+
+def _as_they_are(parts: list[Any]) -> list[Any]:
+    return parts
+
+
+def _maker(count: int, build: _Make, is_inlined: bool, parts: list[int | None], spliced: list[int]) -> Any:
+    """What makes a rule's value from those of its symbols; None keeps the only one."""
+    if not spliced and parts == list(range(count)):
+        return None if is_inlined and count == 1 else build
+
+    def make(values: list[Any]) -> Any:
+        kept: list[Any] = []
+        for at in parts:
+            if at is None:
+                kept.append(None)
+            elif at not in spliced:
+                kept.append(values[at])
+            elif kept:
+                kept += values[at]
+            else:
+                kept = values[at]  # not copied, or a long list would take quadratic time
+        return kept[0] if is_inlined and len(kept) == 1 else build(kept)
+
+    return make
 
 
 class QuickParser:
-    def __init__(self, lark: Lark) -> None:
-        front: Any = lark.parser
-        self._lexers = front.lexer.lexers
-        self._table = front.parser.parser.parse_table
-        self._callbacks = front.parser.parser.callbacks
-        self._ignored = frozenset(lark.lexer_conf.ignore)
+    def __init__(self, tables: Tables, builder: Builder) -> None:
+        self._tables, self._ignored = tables, frozenset(tables.ignored)
         self._matchers: dict[int, Any] = {}
-        reductions = {id(rule): self._reduction(rule) for rule in self._callbacks}
-        self._actions: dict[int, dict[str | None, Any]] = {
-            state: {str(symbol): reductions.get(id(to), to) for symbol, (_, to) in actions.items()}
-            for state, actions in self._table.states.items()
-        }
+        self._actions: dict[int, Any] = tables.actions
+        self._reductions = [
+            (count, name, _maker(count, getattr(builder, method, _as_they_are), inlined, parts, spliced))
+            for count, name, method, inlined, parts, spliced in tables.rules
+        ]
 
     def _matcher(self, state: int) -> Any:
-        lexer = self._lexers[state]
-        (pattern,) = lexer.scanner._mres
-        # A callback may give a token another type, and only Lark's lexer calls it.
-        return self._matchers.setdefault(state, (lambda *_: None) if lexer.callback else pattern.match)
-
-    def _reduction(self, rule: Any) -> _Reduction:
-        symbols, options = rule.expansion, rule.options
-        is_inlined = options.expand1 and not rule.alias and not options.empty_indices
-        keeps = is_inlined and len(symbols) == 1 and not symbols[0].name.startswith("_")
-        return len(symbols), str(rule.origin.name), None if keeps else self._callbacks[rule]
+        return self._matchers.setdefault(state, re.compile(*self._tables.patterns[state]).match)
 
     def parse(self, text: str, start: str) -> Any:
         """What `Lark.parse` gives, but tokens know no line and column. None for text with an error."""
-        actions, matchers, ignored = self._actions, self._matchers, self._ignored
-        state, last = self._table.start_states[start], self._table.end_states[start]
+        actions, reductions, matchers, ignored = (
+            self._actions,
+            self._reductions,
+            self._matchers,
+            self._ignored,
+        )
+        state, last = self._tables.ends[start]
         states, values, at = [state], list[Any](), 0
         while True:
             kind, token = "$END", None
@@ -51,10 +69,10 @@ class QuickParser:
                 kind, position, at = match.lastgroup, at, match.end()
                 if kind in ignored:
                     continue
-                token = str.__new__(Token, value := match[0])
+                token = Token(value := match[0])
                 token.type, token.value, token.start_pos = kind, value, position
-            while type(action := actions[state].get(kind)) is tuple:
-                count, name, make = action
+            while (action := actions[state].get(kind)) is not None and action < 0:
+                count, name, make = reductions[~action]
                 if make:
                     first = len(values) - count
                     values[first:] = (make(values[first:]),)
@@ -64,7 +82,7 @@ class QuickParser:
                     states[-1] = state = actions[states[-2]][name]
                 if token is None and state == last:
                     return values[-1]
-            if type(action) is not int:
+            if action is None:
                 return None
             states.append(state := action)
             values.append(token)

@@ -24,7 +24,7 @@ from calcdsl.patterns import regex
 from calcdsl.plain_text import counted
 from calcdsl.syntax import nodes as n
 from calcdsl.syntax.ambiguity import refuse_lone_comma
-from calcdsl.syntax.mistakes import diameter_sign
+from calcdsl.syntax.handwriting import diameter_sign
 from calcdsl.syntax.spelling import printed_alike
 from calcdsl.units.registry import is_unit
 from calcdsl.units.unit import ONE, Unit
