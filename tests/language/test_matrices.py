@@ -351,3 +351,10 @@ def test_a_blurred_double_eigenvalue_is_right_or_refused(size):
 def test_critical_damping_has_a_real_double_eigenvalue(omega):
     result = result_of(f"w = {omega}\ny = eigenvalues([[0, 1], [-w^2, -2*w]])\n")
     assert result["y"].si == pytest.approx([-omega, -omega], rel=1e-6)
+
+
+@pytest.mark.parametrize(("stiff", "codes"), [("1e6", []), ("1e12", ["inexact-determinant"])])
+def test_a_determinant_that_has_lost_its_digits(stiff, codes):
+    result = result_of(f"k = {stiff}\nD = det([[k + 1, -k], [-k, k]])")
+    assert [each.code for each in result.diagnostics] == codes
+    assert result["D"].value == pytest.approx(float(stiff), rel=1e-3)

@@ -7,7 +7,7 @@ import numpy as np
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins import arithmetic
 from calcdsl.eval.builtins.declare import builtin
-from calcdsl.eval.builtins.linear_system import solved, well_scaled
+from calcdsl.eval.builtins.linear_system import WORST_CONDITION, solved, well_scaled
 from calcdsl.eval.builtins.lists import LIST, whole_number
 from calcdsl.eval.builtins.matrices.cells import (
     ONE,
@@ -48,6 +48,7 @@ from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import ROUNDING, zero_if_noise
 from calcdsl.eval.values.shapes import Value, single
 from calcdsl.limits import MAX_MATRIX_SIDE
+from calcdsl.warning_codes import warning
 
 
 def _transposed_type(call: Call) -> Type:
@@ -175,6 +176,10 @@ def _determinant(ev: Evaluator, term: Call) -> Value:
     spread = np.linalg.svd(even, compute_uv=False)
     twos = (np.log2(rows).sum(axis=(1, 2)) + np.log2(columns).sum(axis=(1, 2))).round().astype(np.intc)
     is_regular = spread[:, -1] > ROUNDING * spread[:, 0]
+    # In a function it may be on its way to a zero that is being sought.
+    if not ev.variables and (is_regular & (spread[:, -1] * WORST_CONDITION < spread[:, 0])).any():
+        hint = "look for stiffnesses that are many orders apart, or for rows that nearly repeat"
+        ev.warn(warning("inexact-determinant", hint, term.span, value=quote(term)))
     value = np.where(is_regular, np.ldexp(np.linalg.det(even), twos), 0.0)
     problem = Problem(f"{quote(term)} is too small to compute", "scale the matrix")
     ev.refuse(single(is_regular & (value == 0)), term, lambda _: problem)
