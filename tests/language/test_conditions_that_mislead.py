@@ -89,3 +89,22 @@ def test_a_slip_has_one_warning(code, sheet):
 @pytest.mark.parametrize("sheet", RIGHT)
 def test_a_right_sheet_has_none(sheet):
     assert codes(sheet) == []
+
+
+@pytest.mark.parametrize(
+    ("sheet", "codes"),
+    [
+        ('s = 12 | s_A = 10 "Allowed stress" | check s >= s_A', ["reversed-check"]),
+        ('s = 12 | s_A = 10 "Stress at A" | check s >= s_A', []),
+        ("A_req = 9 | A_prov = 6 | check A_req >= A_prov", ["reversed-check"]),
+        ('A_req = 9 | A_prov = 6 | check A_req >= A_prov "More bars are needed"', []),
+        (OVER + "F_k = 15 kN | check F_k <= F_Rd", ["unchecked-failure"]),
+        (OVER + "F_s = F_Ed - F_Rd | check F_s <= 15 kN", []),
+        ("F_Ed = 100 | F_Rk = 110 | F_Rd = F_Rk/1.25 | check F_Ed <= F_Rk", ["unchecked-failure"]),
+        (OVER + "F_Rd_2 = 40 kN | check F_Ed <= F_Rd_2", []),
+        ("q = 5 | L = 5 | > For a cantilever $M = q*L^2/2$; not here. | M = q*L^2/8", []),
+    ],
+)
+def test_a_limit_that_the_names_pair_with_its_demand(sheet: str, codes: list[str]) -> None:
+    found = result_of(sheet.replace(" | ", "\n")).diagnostics
+    assert [each.code for each in found if each.severity == "warning"] == codes

@@ -35,7 +35,8 @@ _MARK, _OTHER = "\ue000", "\ue001"
 _SENTENCE_END = regex(r"[.!?;]\s|\n\s*(?:\n|[-*|]|[0-9]+\.)")
 _SUPPOSING = regex(
     r"\b(if|when|unless|without|would|instead|suppos\w+|setting|pokud|když|kdyby|jestliže|bez|(na)?místo|"
-    rf"položí\w+)\b|-li\b|\b(for|at|from|pro|při|ze?)\s+({_OTHER}[\s,]*((and|or|a|i|nebo)\s+)?)*{_MARK}",
+    rf"položí\w+)\b|-li\b|\b(for|at|from|pro|při|ze?)\s+({_OTHER}[\s,]*((and|or|a|i|nebo)\s+)?)*{_MARK}"
+    rf"|^\W*(for an?|u)\s+(\w+\s+){{1,3}}{_MARK}",
     re.IGNORECASE,
 )
 """A sentence about another case than the one that is computed."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir import terms as t
-from calcdsl.eval.ir.program import Program, Step
+from calcdsl.eval.ir.program import Program, Step, ancestors
 from calcdsl.eval.ir.statements import Criterion, Quantity, origin, quantity_in
 from calcdsl.eval.ir.terms import Term, quote, written_name
 from calcdsl.eval.values.evaluator import Values, value_or_none
@@ -24,6 +24,8 @@ _CRITICAL = regex(r"\w+_(Rd|Rk|cr|crit|kr|krit)(_\w+)?")
 _RESISTANCE = regex(r"([^_]+)_(?:\w+_)?(?:Rd|(allow|allowable|adm|dov))")
 _UTILISATION = regex(r"(?i)(\w+ )?(utili[sz]ation|unity check|využití)\b")
 _SAFETY = regex(r"(?i)safety factor|factor of safety|bezpečnost")
+_ALLOWED = regex(r"(?i)allow|permi|limit|dovol|přípust")
+_REQUIRED = regex(r"(?i)requir|požad")
 _ON_PURPOSE = regex(
     r"(?i)\b(need|requir|necess|yield|plasti|break|ruptur|fuse|pin\b|slip|releas|trip|open|crack|fails|first|"
     r"exceed|econom|over|capacity design|without|before|original|existing|un(?!ity|der)|if\b|"
@@ -129,25 +131,64 @@ def _is_inverted(low: Term, high: Term, values: Values) -> bool:
     return bool(np.all((share > 0) & (share < 0.1)))
 
 
+def _broken_pairs(program: Program, values: Values) -> Iterator[tuple[Quantity, Quantity]]:
+    """Two numbers whose names say that the first is to be the smaller, and it is not."""
+    known = program.main.quantities
+    numbers = {name: q for name, q in known.items() if q.type.kind == "number" and not q.type.rank}
+    for name, q in numbers.items():
+        stem, _, end = name.rpartition("_")
+        low = high = None
+        if end == "Rd":
+            low, high = numbers.get(f"{stem}_Ed"), q
+        elif end in ("A", "max", "lim") and _ALLOWED.search(q.description):
+            low, high = numbers.get(stem), q
+        elif end == "req" or (end == "min" and _REQUIRED.search(q.description)):
+            low, high = q, numbers.get(f"{stem}_prov") or numbers.get(stem)
+        is_pair = low and high and low.type.number.dimension == high.type.number.dimension
+        if is_pair and low and high and 0 < values.get(high, np.nan) * (1 + 1e-9) < values.get(low, np.nan):
+            yield low, high
+
+
+def _is_forgotten(demand: Quantity, limit: Quantity, program: Program) -> bool:
+    """Nothing rests on both, and the demand meets no other resistance, as that of a strengthened section."""
+    if any(_ON_PURPOSE.search(q.description) or len(q.description.split()) > 3 for q in (demand, limit)):
+        return False
+    users = [step for step in program.steps if demand in step.needs]
+    if not users:
+        return True
+    # The demand may be held to the characteristic value from which the idle limit is computed.
+    others = {need.name for step in users for need in step.needs if need is not demand}
+    is_idle = not any(limit in step.needs for step in program.steps)
+    return is_idle and others == {f"{limit.name[:-1]}k"} and others <= {q.name for q in ancestors([limit])}
+
+
 def wrong_way(
     program: Program, checks: list[Criterion], steps: set[Step], values: Values
 ) -> Iterator[Problem]:
     """All `checks` pass, and `steps` are all that they need."""
     yield from _negative_divisors(checks, values)
+    broken = list(_broken_pairs(program, values))
     for check in checks:
         term = check.term
         if not t.compares_numbers(term) or len(term.args) > 2 or term.relations[0] in ("==", "!="):
             continue
         low, high = term.args if "<" in term.relations[0] else term.args[::-1]
+        is_broken = (quantity_in(high), quantity_in(low)) in broken
         if _is_inverted(low, high, values):
             hint = "a limit of L/250 is `w <= L/250`, or `L/w >= 250`"
             yield warning("inverted-limit", hint, term.span, condition=quote(term))
-        elif _is_reversed(low, high, values) and not _ON_PURPOSE.search(check.description):
+        elif (is_broken or _is_reversed(low, high, values)) and not _ON_PURPOSE.search(check.description):
             # With a second check of the same values, this one is the other end of a range.
             own = {need for need in check.needs if not need.is_input} or set(check.needs)
             if not any(other is not check and own <= set(other.needs) for other in checks):
                 hint = "a check states what must hold: turn the relation round"
                 yield warning("reversed-check", hint, term.span, condition=quote(term))
+    for demand, limit in broken:
+        if demand.name.endswith("_Ed") and _is_forgotten(demand, limit, program):
+            said = f"{demand.name} > {limit.name}"
+            yield warning(
+                "unchecked-failure", f"add `check {said.replace('>', '<=')}`", limit.span, name=said
+            )
     for name, q in program.main.quantities.items():
         if q not in steps and _is_unchecked_share(q, program) and values.get(q, 0) > 1 + 1e-9:
             yield warning("unchecked-failure", f"add `check {name} <= 1`", q.span, name=name)
