@@ -131,7 +131,9 @@ def warn_if_passed_by_sign(ev: Evaluator, term: Term) -> None:
     is_the_limit = (
         isinstance(lower, Literal) or lower.calls(NEGATE) or (_is_given(lower) and not _is_given(upper))
     )
-    if is_the_limit or lower.type.number.temperature == "absolute":
+    # Concrete's tensile strength limits one sign only.
+    is_tensile = (named := quantity_in(upper)) and named.name.startswith("f_ct")
+    if is_the_limit or is_tensile or lower.type.number.temperature == "absolute":
         return
     demand, limit = (ev.value(with_formula(each, side) if each else side) for side in (lower, upper))
     if np.any((limit > 0) & (-demand > limit)):

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from calcdsl.diagnostics import Problem
+from calcdsl.eval.builtins.lists import MIN
 from calcdsl.eval.ir import terms as t
 from calcdsl.eval.ir.program import Program, Step, ancestors
 from calcdsl.eval.ir.statements import Criterion, Quantity, origin, quantity_in
@@ -25,7 +26,7 @@ _RESISTANCE = regex(r"([^_]+)_(?:\w+_)?(?:Rd|(allow|allowable|adm|dov))")
 _UTILISATION = regex(r"(?i)(\w+ )?(utili[sz]ation|unity check|využití)\b")
 _SAFETY = regex(r"(?i)safety factor|factor of safety|bezpečnost")
 _ALLOWED = regex(r"(?i)allow|permi|limit|dovol|přípust")
-_REQUIRED = regex(r"(?i)requir|požad")
+_REQUIRED = regex(r"(?i)requir|požad|^minim")
 _ON_PURPOSE = regex(
     r"(?i)\b(need|requir|necess|yield|plasti|break|ruptur|fuse|pin\b|slip|releas|trip|open|crack|fails|first|"
     r"exceed|econom|over|capacity design|without|before|original|existing|un(?!ity|der)|if\b|"
@@ -140,7 +141,7 @@ def _broken_pairs(program: Program, values: Values) -> Iterator[tuple[Quantity, 
         low = high = None
         if end == "Rd":
             low, high = numbers.get(f"{stem}_Ed"), q
-        elif end in ("A", "max", "lim") and _ALLOWED.search(q.description):
+        elif end in ("A", "max", "lim", "dov") and _ALLOWED.search(q.description):
             low, high = numbers.get(stem), q
         elif end == "req" or (end == "min" and _REQUIRED.search(q.description)):
             low, high = q, numbers.get(f"{stem}_prov") or numbers.get(stem)
@@ -162,6 +163,29 @@ def _is_forgotten(demand: Quantity, limit: Quantity, program: Program) -> bool:
     return is_idle and others == {f"{limit.name[:-1]}k"} and others <= {q.name for q in ancestors([limit])}
 
 
+def _is_safety_inverted(factor: Term, broken: list[tuple[Quantity, Quantity]]) -> bool:
+    is_safety = (named := quantity_in(factor)) and _SAFETY.search(named.description)
+    ratio = origin(factor)
+    return bool(is_safety) and ratio.form == "over" and tuple(map(quantity_in, ratio.args)) in broken
+
+
+def _hidden_overload(share: Term, limit: Term, values: Values) -> Term | None:
+    """A utilisation over 1 that `round` or `min` brings down. The least of two designs is let be."""
+    named, call = quantity_in(share), origin(share)
+    if not (isinstance(call, t.Call) and np.all(_value(limit, values) == 1)):
+        return None
+    is_governing = named and named.description.lower().startswith(("governing", "rozhodující", "max"))
+    is_capped = any(isinstance(arg, t.Literal) and np.all(arg.value == 1) for arg in call.args)
+    if not (call.builtin.name == "round" or (call.calls(MIN) and (is_governing or is_capped))):
+        return None
+    for arg in call.args:
+        is_share = any(q and _UTILISATION.match(q.description) for q in (named, quantity_in(arg)))
+        is_share = is_share or (origin(arg).form == "over" and _is_overload(*origin(arg).args))
+        if is_share and np.any(_value(arg, values) > 1.005):
+            return arg
+    return None
+
+
 def wrong_way(
     program: Program, checks: list[Criterion], steps: set[Step], values: Values
 ) -> Iterator[Problem]:
@@ -177,7 +201,15 @@ def wrong_way(
         if _is_inverted(low, high, values):
             hint = "a limit of L/250 is `w <= L/250`, or `L/w >= 250`"
             yield warning("inverted-limit", hint, term.span, condition=quote(term))
-        elif (is_broken or _is_reversed(low, high, values)) and not _ON_PURPOSE.search(check.description):
+        elif _ON_PURPOSE.search(check.description):
+            continue
+        elif _is_safety_inverted(high, broken):
+            hint = "a safety factor is the limit over the demand"
+            yield warning("reversed-check", hint, term.span, condition=quote(term))
+        elif hidden := _hidden_overload(low, high, values):
+            hint = "check the greatest utilisation, neither rounded nor capped"
+            yield warning("hidden-overload", hint, term.span, condition=quote(term), value=quote(hidden))
+        elif is_broken or _is_reversed(low, high, values):
             # With a second check of the same values, this one is the other end of a range.
             own = {need for need in check.needs if not need.is_input} or set(check.needs)
             if not any(other is not check and own <= set(other.needs) for other in checks):
