@@ -110,6 +110,9 @@ def test_a_right_sheet_has_none(sheet):
         ('s = 3 | s_A = 2 "Allowed" | k = s/s_A "Safety factor" | check k >= 1.4', ["reversed-check"]),
         ('s = 2 | s_A = 3 "Allowed" | k = s_A/s "Safety factor" | check k >= 1.4', []),
         ("f_ctd = 1 MPa | p = 3 MPa | s = 1 MPa - p | check s <= f_ctd", []),
+        ("f_ctm = 3 MPa | a = -8 MPa | b = -4 MPa | check max(a, b) <= f_ctm", []),
+        ('k = 1.2 | check k >= 1.1 "Safety factor >= 1.5"', ["limit-in-description"]),
+        ('k = 1.2 | check k >= 1.1 "Safety factor for h/b > 1.5"', []),
         ("q = 5 | L = 5 | > For a cantilever $M = q*L^2/2$; not here. | M = q*L^2/8", []),
     ],
 )

@@ -136,7 +136,8 @@ def _passed_by_sign(steps: list[Step], nominal: Frame) -> Iterator[Problem]:
     with np.errstate(all="ignore"):
         again = apply_sheet(ev, steps, inputs, scored=False).judgements
     for check, judgement in again.items() if ev.lowest else ():
-        if np.all(nominal.judgements[check].passed) and not np.all(judgement.passed):
+        is_tensile = any(need.name.startswith("f_ct") for need in check.needs)
+        if not is_tensile and np.all(nominal.judgements[check].passed) and not np.all(judgement.passed):
             yield from _blamed(check, ev.lowest)
 
 

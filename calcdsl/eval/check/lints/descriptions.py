@@ -11,6 +11,8 @@ from calcdsl.warning_codes import warning
 
 _UNIT_AT_THE_END = regex(r"\[([^\[\]@]{1,20})\]\W*$")
 _LIMIT = regex(r"\b([^\W\d]\w*) ?/ ?([0-9]{3,4})\b")
+_BOUND = regex(r"([<>])=? ?([0-9]+\.[0-9]+)\s*$")
+_BOUNDED = regex(r"(?i)^(safety( factor)?|utili[sz]ation|(součinitel )?bezpečnosti?|využití) ?$")
 # Not any "than": "less than L/250" states the limit.
 _CONTRAST = regex(
     r"(?i)\b((stricter|tighter|looser|rather) than|instead of|přísnější než|(na)?místo|oproti|not|nikoliv?)"
@@ -26,6 +28,19 @@ def of_descriptions(module: Module) -> Iterator[Problem]:
             yield from _of_unit(statement, text)
         if "/" in text:
             yield from _of_limit(statement, text)
+        if isinstance(statement, Criterion) and (">" in text or "<" in text):
+            yield from _of_bound(statement, text)
+
+
+def _of_bound(check: Criterion, text: str) -> Iterator[Problem]:
+    """As `>= 1.5` over a check of `>= 1.1`. A stricter check keeps the promise."""
+    said, used = _BOUND.search(text), _BOUND.search(check.term.span.text)
+    if not (said and used and said[1] == used[1]) or any(q.type.kind != "number" for q in check.needs):
+        return
+    is_laxer = float(used[2]) < float(said[2]) if said[1] == ">" else float(used[2]) > float(said[2])
+    # After a symbol, as in "for h/b > 1.2", the bound may tell when the check applies.
+    if is_laxer and _BOUNDED.search(text[: said.start()]):
+        yield warning("limit-in-description", "correct one of them", check.span, said=said[0], used=used[0])
 
 
 def _of_unit(quantity: Quantity, text: str) -> Iterator[Problem]:
