@@ -89,3 +89,33 @@ def test_a_slip_has_one_warning(code, sheet):
 @pytest.mark.parametrize("sheet", RIGHT)
 def test_a_right_sheet_has_none(sheet):
     assert codes(sheet) == []
+
+
+@pytest.mark.parametrize(
+    ("sheet", "codes"),
+    [
+        ('s = 12 | s_A = 10 "Allowed stress" | check s >= s_A', ["reversed-check"]),
+        ('s = 12 | s_A = 10 "Stress at A" | check s >= s_A', []),
+        ("A_req = 9 | A_prov = 6 | check A_req >= A_prov", ["reversed-check"]),
+        ('A_req = 9 | A_prov = 6 | check A_req >= A_prov "More bars are needed"', []),
+        (OVER + "F_k = 15 kN | check F_k <= F_Rd", ["unchecked-failure"]),
+        (OVER + "F_s = F_Ed - F_Rd | check F_s <= 15 kN", []),
+        ("F_Ed = 100 | F_Rk = 110 | F_Rd = F_Rk/1.25 | check F_Ed <= F_Rk", ["unchecked-failure"]),
+        (OVER + "F_Rd_2 = 40 kN | check F_Ed <= F_Rd_2", []),
+        ("F_Ed = 104 | F_Rd = 100 | u = round(F_Ed/F_Rd, 0.1) | check u <= 1", ["hidden-overload"]),
+        ("F_Ed = 94 | F_Rd = 100 | u = round(F_Ed/F_Rd, 0.1) | check u <= 1", []),
+        (OVER + "u = min(F_Ed/F_Rd, 1) | check u <= 1", ["hidden-overload"]),
+        ('a = 0.5 | b = 1.3 | u = min(a, b) "Governing utilisation" | check u <= 1', ["hidden-overload"]),
+        ('a = 0.5 | b = 1.3 | u = min(a, b) "Best utilisation" | check u <= 1', []),
+        ('s = 3 | s_A = 2 "Allowed" | k = s/s_A "Safety factor" | check k >= 1.4', ["reversed-check"]),
+        ('s = 2 | s_A = 3 "Allowed" | k = s_A/s "Safety factor" | check k >= 1.4', []),
+        ("f_ctd = 1 MPa | p = 3 MPa | s = 1 MPa - p | check s <= f_ctd", []),
+        ("f_ctm = 3 MPa | a = -8 MPa | b = -4 MPa | check max(a, b) <= f_ctm", []),
+        ('k = 1.2 | check k >= 1.1 "Safety factor >= 1.5"', ["limit-in-description"]),
+        ('k = 1.2 | check k >= 1.1 "Safety factor for h/b > 1.5"', []),
+        ("q = 5 | L = 5 | > For a cantilever $M = q*L^2/2$; not here. | M = q*L^2/8", []),
+    ],
+)
+def test_a_limit_that_the_names_pair_with_its_demand(sheet: str, codes: list[str]) -> None:
+    found = result_of(sheet.replace(" | ", "\n")).diagnostics
+    assert [each.code for each in found if each.severity == "warning"] == codes
