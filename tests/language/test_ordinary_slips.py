@@ -58,6 +58,8 @@ SLIPS = {
         'L = 5 m\nw = 15 mm\ncheck w <= L/250 "Less than L/400"',
         'L = 5 m\nw = 15 mm\nw_lim = L/250\ncheck w <= w_lim "Within l/400"',
     ],
+    "one-sided-range": ["i = 25\nrequire 4 <= i >= 16", "d = 2 mm\ncheck 9 mm > d < 4 mm"],
+    "repeated-check": ['a = 1\ncheck a <= 2 "Bending"\ncheck a<=2 "Shear"'],
     "unchecked-failure": [
         STRESS + "ok = s <= R",
         STRESS + 'v = if s <= R then "OK" else "NOT OK"',
@@ -65,6 +67,8 @@ SLIPS = {
     ],
 }
 RIGHT = [
+    "i = 8\nrequire 16 >= i >= 4",
+    "a = 1\nb = 2\nx = 3\ncheck a <= x >= b",
     "F = 1 kN\nM = 5 kNm\ncheck F <= 9 kN\ncases table(F = [1, 2] kN, M = [5, 8] kNm)",
     WET + 'cases table(wet = ["yes", "no"])',
     'fit = "H7"\ncheck fit == "H7"\ncases table(fit = ["H7", "h7"])',
@@ -152,3 +156,12 @@ def test_an_own_function_with_roots_in_a_narrow_step():
     text = "f(x) = x - 2 - (if abs(x - 6.2) < 0.001 then 10 else 0)\nr = root_of(f, 0, 10)"
     assert "more than once" in result_of(text).diagnostics[0].message
     assert result_of(text.replace("then 10", "then 1"))["r"].value == pytest.approx(2, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("cell", "codes"), [("cantilver", ["misspelt-text"]), ("cantilever", []), ("pinned", [])]
+)
+def test_a_text_of_a_case_that_just_misses(cell, codes):
+    text = 'kind = "fixed"\nk = if kind == "cantilever" then 2 else 1\ncheck k <= 3\ncases table("t.csv")'
+    result = result_of(text, {"t.csv": f"case,kind\na,fixed\nb,{cell}\n"})
+    assert [each.code for each in result.diagnostics] == codes

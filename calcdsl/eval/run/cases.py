@@ -90,6 +90,10 @@ def run_cases(
     steps: list[Step] = [step for step in program.steps if not has_keyword(step, "expect")]
     steps += ancestors(shown, set(steps))
     run.warnings += idle_columns(inputs, [*steps, *program.shown])
+    for quantity in (each for each in inputs if each.type.kind == "text" and not each.choices):
+        from calcdsl.eval.run.misspelt_cases import misspelt
+
+        run.warnings += misspelt(quantity, inputs[quantity], steps)
     varying = {*dependents(steps, inputs), *inputs}
     for step in steps:
         if step not in varying and step in nominal.failures:

@@ -77,6 +77,14 @@ def _of_condition(term: Term) -> Iterator[Problem]:
                 yield warning(code, hint, term.span, condition=quote(term))
 
 
+def _of_chain(chain: Compare) -> Iterator[Problem]:
+    """Between two numbers, `4 <= i >= 16` is a range with one sign turned."""
+    is_mixed = {relation[0] for relation in chain.relations} == {"<", ">"}
+    if is_mixed and len(chain.args) == 3 and None not in map(_number, chain.args[::2]):
+        hint = "in a range both signs point the same way, as in `4 <= i <= 16`"
+        yield warning("one-sided-range", hint, chain.span, condition=quote(chain))
+
+
 def _of_branches(terms: list[Term]) -> Iterator[Problem]:
     """A last `else` that is never taken is fine, since the language demands one."""
     known: dict[Term, tuple[Claim, ...]] = {}
@@ -106,6 +114,7 @@ def decided(terms: list[Term]) -> Iterator[Problem]:
     for term in terms:
         if isinstance(term, Compare) or term.form in ("and", "or"):
             yield from _of_condition(term)
+            yield from _of_chain(term) if isinstance(term, Compare) else ()
         elif term.calls(MIN, MAX):
             yield from _of_clamp(term)
         elif term.calls(LEN) and (items := term.args[0]).type.kind == "truth":

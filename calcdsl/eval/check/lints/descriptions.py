@@ -20,7 +20,18 @@ _CONTRAST = regex(
 )
 
 
+def _repeated_checks(module: Module) -> Iterator[Problem]:
+    """A line was copied, and only its label was changed."""
+    first_with: dict[str, Criterion] = {}
+    for check in (each for each in module.checked(Criterion) if each.keyword == "check" and each.description):
+        other = first_with.setdefault("".join(code_of(check).split()), check)
+        if other.description != check.description:
+            hint, related = "give it its own condition", [(other.term.span, "the same condition")]
+            yield warning("repeated-check", hint, check.term.span, related=related, line=other.span.line)
+
+
 def of_descriptions(module: Module) -> Iterator[Problem]:
+    yield from _repeated_checks(module)
     statements: list[Quantity | Criterion] = [*module.quantities.values(), *module.checked(Criterion)]
     for statement in statements:
         text = statement.description
