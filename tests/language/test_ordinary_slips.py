@@ -58,6 +58,12 @@ SLIPS = {
         'L = 5 m\nw = 15 mm\ncheck w <= L/250 "Less than L/400"',
         'L = 5 m\nw = 15 mm\nw_lim = L/250\ncheck w <= w_lim "Within l/400"',
     ],
+    "only-unit-raised": ["q = 10 kN/m\nM = q*6 m^2/8", "A = pi*20 mm²/4"],
+    "gauge-in-gas-law": [
+        "p = 2 barg\nT_0 = 293 K\nT_1 = 353 K\np_1 = p*T_1/T_0",
+        "p = 2 barg\nV_1 = 3 l\nV_2 = 2 l\np_2 = p*(V_1/V_2)",
+        "p_1 = 1 barg\np_2 = 8 barg\nr = (p_2/p_1)^0.286",
+    ],
     "one-sided-range": ["i = 25\nrequire 4 <= i >= 16", "d = 2 mm\ncheck 9 mm > d < 4 mm"],
     "repeated-check": ['a = 1\ncheck a <= 2 "Bending"\ncheck a<=2 "Shear"'],
     "unchecked-failure": [
@@ -67,6 +73,11 @@ SLIPS = {
     ],
 }
 RIGHT = [
+    "q = 10 kN/m\nM = q*(6 m)^2/8\np = 2 kPa\nF = p*6 m^2",
+    "p = 2 barg\nA = 3 cm^2\nB = 2 cm^2\nq = 1.5*p*A/B\nr = (q/p)^0.5",
+    "E = 10 kJ\nz = 60 [1/h]\nP = E*z -> W",
+    's = 120 MPa\ns_allow = 160 MPa\nu = s/s_allow "Utilisation with safety factor 1.5"\ncheck u <= 1',
+    "U = 660 kN\nG = 810 kN\nT = 100 kN\ncheck U - G <= T",
     "i = 8\nrequire 16 >= i >= 4",
     "a = 1\nb = 2\nx = 3\ncheck a <= x >= b",
     "F = 1 kN\nM = 5 kNm\ncheck F <= 9 kN\ncases table(F = [1, 2] kN, M = [5, 8] kNm)",

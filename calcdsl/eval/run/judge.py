@@ -17,6 +17,7 @@ from calcdsl.eval.values.evaluator import Evaluator
 from calcdsl.eval.values.noise import holds
 from calcdsl.eval.values.shapes import Value, has_elements, single
 from calcdsl.syntax.lines import one_line
+from calcdsl.units.dimension import FORCE
 from calcdsl.warning_codes import warning
 
 _NONE = np.float64("nan")
@@ -133,7 +134,8 @@ def warn_if_passed_by_sign(ev: Evaluator, term: Term) -> None:
     )
     # Concrete's tensile strength limits one sign only.
     is_tensile = (named := quantity_in(upper)) and named.name.startswith("f_ct")
-    if is_the_limit or is_tensile or lower.type.number.temperature == "absolute":
+    is_net_force = lower.form == "minus" and lower.type.number.dimension == FORCE  # as uplift less weight
+    if is_the_limit or is_tensile or is_net_force or lower.type.number.temperature == "absolute":
         return
     demand, limit = (ev.value(with_formula(each, side) if each else side) for side in (lower, upper))
     if np.any((limit > 0) & (-demand > limit)):

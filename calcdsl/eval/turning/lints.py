@@ -84,6 +84,11 @@ def of_product(product: Term) -> Iterator[Problem]:
             yield warning("speed-by-hand", hint, factor.span, number=factor.span.text)
 
 
+def _is_in_joules(term: Term) -> bool:
+    unit = term.type.number.unit
+    return bool(unit and unit.text.endswith(("J", "Wh")))
+
+
 def _without_two_pi(term: Term) -> Iterator[Problem]:
     """Looks at each whole product inside `term`."""
     parts = list(factors_of(term)) if term.form in _PRODUCTS else term.args
@@ -92,6 +97,9 @@ def _without_two_pi(term: Term) -> Iterator[Problem]:
     type_, dimensions = term.type.number, {part.type.number.dimension for part in parts}
     # Pumps, mixers and propellers count their revolutions.
     if not _only_counts(term) or (POWER not in dimensions and dimensions & _OF_FLUIDS):
+        return
+    # So does a brake its stops, each with so many joules.
+    if any(part.type.number.dimension == TORQUE and _is_in_joules(part) for part in parts):
         return
     # In a shaft's stress or diameter, one π belongs to its section.
     pi = type_.turning.pi

@@ -9,6 +9,7 @@ from calcdsl.eval.builtins.elementary import ROUND
 from calcdsl.eval.builtins.lists import MAX, MIN
 from calcdsl.eval.builtins.operands import plain_beside_share
 from calcdsl.eval.check.conversion import hint_for_raised_torque
+from calcdsl.eval.check.lints.products import gauge_in_gas_law, raised_unit
 from calcdsl.eval.check.lints.unit_left_out import of_exponent
 from calcdsl.eval.ir.statements import Function
 from calcdsl.eval.ir.terms import Call, Literal, Term, quote
@@ -68,6 +69,12 @@ def of_compared(one: Term, other: Term) -> Iterator[Problem]:
 def of_call(call: Call) -> Iterator[Problem]:
     if call.form in ("times", "over"):
         yield from turning.of_product(call)
+        if call.form == "times" and isinstance(number := call.args[1], Literal) and number.unit.parts:
+            yield from raised_unit(number, call.args[0])
+        elif call.type.number.dimension.own:
+            yield from gauge_in_gas_law(call)
+    elif call.form == "power":
+        yield from gauge_in_gas_law(call)
     elif call.form == "plus" and call.type.number.temperature == "absolute":
         for part in call.args:
             if isinstance(part, Literal) and not part.unit.zero and part.digits in _ZEROS_OF_SCALES:
