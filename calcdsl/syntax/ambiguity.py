@@ -25,21 +25,27 @@ def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> list[Problem]:
     doubts = list(handwriting.of_whole(root))
     while pending:
         node, depth = pending.pop()
+        if type(node) is n.Name:
+            continue
         if depth > MAX_NESTING:
             raise Problem(
                 f"this formula is more than {MAX_NESTING} operations deep",
                 "split it into named quantities, or use `sum` on a list",
                 root.span.part(0, 1),
             )
-        if isinstance(node, n.Number):
-            _number(node, decimal_comma)
-            if decimal_comma:
-                doubts += handwriting.of_czech_number(node)
-        elif isinstance(node, n.Binary):
-            _binary(node)
+        if type(node) is n.Binary:
+            if node.operator in "^/":
+                _binary(node)
             if node.operator == "/":
                 doubts += handwriting.of_quotient(node)
-        elif isinstance(node, n.Group):
+            pending += (node.left, depth + 1), (node.right, depth + 1)
+            continue
+        if type(node) is n.Number:
+            _number(node, decimal_comma)
+            if decimal_comma and "." in node.digits:
+                doubts += handwriting.of_czech_number(node)
+            continue
+        if isinstance(node, n.Group):
             doubts += handwriting.of_whole(node.inner)
         elif isinstance(node, n.Items):
             _separated(node.items, node.span)
@@ -50,7 +56,7 @@ def refuse_ambiguous(root: n.Expr, decimal_comma: bool) -> list[Problem]:
             _separated(node.arguments, node.span)
             if node.callee.span.text in ("min", "max"):
                 doubts += _missing_spaces(node.arguments, decimal_comma)
-        pending += [(child, depth + 1) for child in n.children(node) if type(child) is not n.Name]
+        pending += [(child, depth + 1) for child in n.children(node)]
     return doubts
 
 

@@ -59,7 +59,9 @@ def _sum_type(call: Call) -> Type:
     (first, second), operator = call.args, call.builtin.name
     one, other = (arg.type.number if is_on_a_scale(arg) else finished(arg) for arg in call.args)
     alike("add" if operator == "+" else "subtract", first, second)
-    type_ = merged(one, other)._replace(constant=_constant(operator, one.constant, other.constant))
+    type_ = merged(one, other)
+    if (constant := _constant(operator, one.constant, other.constant)) is not None:
+        type_ = type_._replace(constant=constant)
     if type_.is_angle and {"sin", "cos", "tan", "tg", "cot", "cotg"} & {
         arg.builtin.name for arg in call.args if isinstance(arg, Call)
     }:

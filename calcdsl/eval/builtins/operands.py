@@ -1,7 +1,7 @@
 """What the rules of all families ask of their operands."""
 
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 
 from calcdsl.diagnostics import Problem, Span, either
 from calcdsl.eval.builtins.temperatures import as_temperature
@@ -102,6 +102,8 @@ def plain(term: Term, where: str) -> Number:
 
 
 def factor(term: Term) -> Number:
+    if type(term.type) is Number and not term.type.temperature:  # as nearly all are
+        return term.type
     type_ = need(term, "number").type.number
     if type_.temperature == "absolute":
         raise unbalanced(term)
@@ -178,6 +180,7 @@ def alike(doing: str, first: Term, second: Term) -> None:
     refusals.refuse_mixed(first, second)
 
 
+@lru_cache(maxsize=1024)
 def merged(one: Number, other: Number) -> Number:
     if one.zero != other.zero:
         return (other if one.zero else one)._replace(constant=None)

@@ -69,6 +69,8 @@ class Typer:
         term = self._checked(written)
         if term.weight > MAX_OPERATIONS or term.depth > 2 * MAX_NESTING:
             raise too_much_work(written.span)
+        if not term.type.rank:
+            return term
         if isinstance(term.type, Mixed):
             self.session.cell_steps += (len(term.type.cells) * len(term.type.cells[0])) ** 1.5
             if self.session.cell_steps > _MOST_CELL_STEPS:

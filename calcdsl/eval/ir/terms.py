@@ -60,13 +60,14 @@ class _Term:
         self.type = type_
         self.span = span
         self._inside: list[Term] | None = None
-        self.weight: int = 1
-        """Operations in one evaluation, with those inside the functions that it calls."""
-        self.depth: int = 1
+        weight = depth = 0
         for arg in args:
-            self.weight += arg.weight
-            if arg.depth >= self.depth:
-                self.depth = arg.depth + 1
+            weight += arg.weight
+            if arg.depth > depth:
+                depth = arg.depth
+        self.weight: int = weight + 1
+        """Operations in one evaluation, with those inside the functions that it calls."""
+        self.depth: int = depth + 1
 
     def calls(self, *builtins: Builtin) -> bool:
         return False

@@ -78,7 +78,8 @@ def _of_values(program: Program, checks: list[Criterion], frame: Frame) -> list[
 def _without_effect(program: Program) -> Iterator[Problem]:
     """The rules are imported only for a sheet that has something for them."""
     terms = [term for _, term in terms_reached(step.term for step in program.steps)]
-    if any(isinstance(term, (Compare, If)) or term.calls(MIN, MAX, LEN) for term in terms):
+    calls = (term for term in terms if term.form == "word")
+    if not {Compare, If}.isdisjoint(map(type, terms)) or any(term.calls(MIN, MAX, LEN) for term in calls):
         from calcdsl.eval.check.lints.decided import decided
 
         yield from decided(terms)

@@ -119,7 +119,7 @@ def of_result(term: Term) -> Iterator[Problem]:
     type_ = term.type.number
     facts = type_.turning
     numbers = [part.type.number for part in term.walk()]
-    if any(number.turning.counts or number.dimension == _SQUARED_RATE for number in numbers):
+    if [number for number in numbers if number.turning.counts or number.dimension == _SQUARED_RATE]:
         yield from _without_two_pi(term)
     if facts.turns or term.form not in _PRODUCTS:
         return

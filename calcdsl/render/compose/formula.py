@@ -97,14 +97,15 @@ class Printer:
 
     def _print(self, term: Term) -> Printed:
         if isinstance(term, t.Call):
-            return self._call(term)
+            return self._product(term) if term.form == "times" else self._call(term)
         if isinstance(term, t.Literal):
             return self._literal(term)
-        if isinstance(term, t.Reference) and isinstance(term.target, Function):
-            return symbol_math(term.target.name), Binding.ATOM
+        if isinstance(term, t.Reference):
+            own = None if isinstance(term.target, Function) else self._name_of(term)
+            return own or symbol_math(term.target.name), Binding.ATOM
         if isinstance(term, t.Variable) and term.parameter in self._of_steps:
             return self._of_steps[term.parameter], Binding.ATOM
-        if isinstance(term, (t.Reference, t.Instance, t.Variable, t.Free)):
+        if isinstance(term, (t.Instance, t.Variable, t.Free)):
             return self._name_of(term) or symbol_math(written_name(term)), Binding.ATOM
         if isinstance(term, t.Field):
             return self._name_of(term) or self._with_owner(term), Binding.ATOM
@@ -323,8 +324,8 @@ class Printer:
 
     def _storey(self, term: Term) -> Math:
         """Two bars of one length would not say which division comes first."""
-        math = self.math(term)
-        return m.Fenced(math) if isinstance(math, m.Fraction | m.Piecewise) else math
+        math = self._print(term)[0]
+        return m.Fenced(math) if type(math) in (m.Fraction, m.Piecewise) else math
 
     def _exponent(self, term: Term) -> Math:
         math = self.math(term)
@@ -412,8 +413,9 @@ def typed_digits(items: Term) -> list[str]:
 
 def _is_put_in_negative(term: Term, parent: Term) -> bool:
     """A negative number in the place of a symbol gets brackets even where it leads."""
-    typed_here = term.span.start - parent.span.start in (0, 1) and not term.span.text[:1].isalpha()
-    return isinstance(term, t.Literal) and term.digits.startswith("-") and not typed_here
+    if not (isinstance(term, t.Literal) and term.digits.startswith("-")):
+        return False
+    return term.span.start - parent.span.start not in (0, 1) or term.span.text[:1].isalpha()
 
 
 def sign_in_front(term: Term) -> Term:

@@ -30,6 +30,7 @@ from calcdsl.render.mathtree import Row as MathRow
 from calcdsl.syntax.nodes import targets
 
 _MOST_BRANCHES = 4
+_WITH_AN_ORIGIN = frozenset((t.Instance, t.Field, t.Lambda))
 
 
 def table_name(context: Context, term: Term, table: Table) -> Text:
@@ -70,9 +71,7 @@ def _taken_parts(subst: Substitution, term: Term) -> Iterator[Term]:
 def origin_notes(context: Context, subst: Substitution, formula: Term) -> list[Text]:
     notes: dict[Text, None] = {}
     functions: dict[Text, None] = {}
-    if not any(
-        isinstance(term, (t.Instance, t.Field, t.Lambda)) or term.type.columns for term in formula.walk()
-    ):
+    if not [term for term in formula.walk() if type(term) in _WITH_AN_ORIGIN or term.type.columns]:
         return []
     for term in _taken_parts(subst, formula):
         if term.args and (function := function_in(term.args[0])) and (link := context.link(function)):

@@ -39,7 +39,7 @@ math .l:hover{{background:rgba(70,130,220,.16)}}
 
 _RECURRING = frozenset((m.Letters, m.Digits, m.Operator, m.Measure, m.Linked))
 _MOST_REMEMBERED = 8192
-_remembered: dict[tuple[int, bool], tuple[Math, str]] = {}
+_remembered: dict[bool, dict[int, tuple[Math, str]]] = {False: {}, True: {}}
 
 _COLUMN_EM = 34.0  # about 640 px
 _PHONE_EM = 15.0
@@ -132,15 +132,17 @@ def _opened(item: Math) -> list[str]:
 
 def _markup(math: Math, compact: bool = False) -> str:
     """Exactly one element. The commonest kinds come first, since a `match` is slow."""
+    remembered = _remembered[compact]
+    if type(math) is m.Row:
+        items = [known[1] if (known := remembered.get(id(i))) else _markup(i, compact) for i in math.items]
+        return f"<mrow>{''.join(items)}</mrow>"
     if type(math) in _RECURRING:
         # The same few objects come back in every formula. Holding each keeps its id from being reused.
-        if (known := _remembered.get((id(math), compact))) is None:
-            if len(_remembered) > _MOST_REMEMBERED:
-                _remembered.clear()
-            known = _remembered[id(math), compact] = (math, _element(math, compact))
+        if (known := remembered.get(id(math))) is None:
+            if len(remembered) > _MOST_REMEMBERED:
+                remembered.clear()
+            known = remembered[id(math)] = (math, _element(math, compact))
         return known[1]
-    if type(math) is m.Row:
-        return f"<mrow>{''.join([_markup(item, compact) for item in math.items])}</mrow>"
     if type(math) is m.Fraction:
         return f"<mfrac>{_markup(math.numerator, compact)}{_markup(math.denominator, compact)}</mfrac>"
     if type(math) is m.Fenced:
