@@ -4,7 +4,7 @@ import numpy as np
 
 from calcdsl.diagnostics import Problem
 from calcdsl.eval.builtins.declare import builtin
-from calcdsl.eval.ir.statements import quantity_in
+from calcdsl.eval.ir.statements import origin
 from calcdsl.eval.ir.terms import Call, Literal, Reference, Term, quote
 from calcdsl.eval.ir.types import Number, brief, display_unit
 from calcdsl.eval.values.evaluator import Evaluator
@@ -19,8 +19,7 @@ _COLDEST_USUAL = 173.0
 
 def _subtracted(ev: Evaluator, term: Term) -> Value:
     """The last value taken away in making `term`, where that is at hand; else 0."""
-    while quantity := quantity_in(term):
-        term = quantity.term
+    term = origin(term)
     last = term.args[1] if term.form == "minus" else None
     if isinstance(last, Reference):
         return ev.values.get(last.target, 0)

@@ -12,7 +12,7 @@ from calcdsl.eval.ir.terms import Term
 from calcdsl.eval.run.frames import apply_sheet, stored_size
 from calcdsl.eval.run.judge import Judgement
 from calcdsl.eval.values.evaluator import Evaluator, Values
-from calcdsl.eval.values.monitor import Effort, OutOfBudget, Split
+from calcdsl.eval.values.monitor import Effort, OutOfBudget, Split, always
 from calcdsl.eval.values.shapes import Value
 
 # Arrays of this many cases stay in the processor's cache from one operation to the next.
@@ -75,7 +75,7 @@ class Batch:
         for problem in frame.failures.values():
             if isinstance(problem, OutOfBudget):
                 raise problem
-            ev.record(np.True_, _always(problem))
+            ev.record(np.True_, always(problem))
         judgements = {criterion: judgement.overall() for criterion, judgement in frame.judgements.items()}
         self.warnings |= ev.warnings
         faults, fault_of = ev.faults, ev.fault_of
@@ -84,7 +84,3 @@ class Batch:
             return faults[int(fault_of[at])](at)
 
         return Block(cases, size, frame.values, judgements, fault_of >= 0, problem_of, ev.margins or {})
-
-
-def _always(problem: Problem) -> Callable[[int], Problem]:
-    return lambda _: problem

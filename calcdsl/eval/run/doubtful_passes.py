@@ -17,10 +17,9 @@ from calcdsl.eval.values.monitor import Effort
 from calcdsl.eval.values.shapes import Value, single
 from calcdsl.patterns import regex
 from calcdsl.syntax.lines import one_line
-from calcdsl.units.dimension import FORCE, LENGTH, STRESS, TORQUE
+from calcdsl.units.dimension import LENGTH, LOADS
 from calcdsl.warning_codes import warning
 
-_LOADS = (FORCE, TORQUE, STRESS)
 _OF_SIGNS = ("passes-by-sign", "negative-divisor")
 _MOST_ROWS = 12
 _NAME_OF_A_VERDICT = regex(r"(?i)(\w*_)?(ok|pass(es|ed)?|safe|check\d*|verdict|vyhov\w*|spln\w*)(_\w*)?")
@@ -91,14 +90,14 @@ def _without_effect(program: Program) -> Iterator[Problem]:
 
 def _is_share_of_capacity(term: Term) -> bool:
     ratio = origin(term)
-    return ratio.form == "over" and all(arg.type.number.dimension in _LOADS for arg in ratio.args)
+    return ratio.form == "over" and all(arg.type.number.dimension in LOADS for arg in ratio.args)
 
 
 def _meant_by_size(terms: list[Term]) -> Iterator[Term]:
     """The operands whose sign an author is likely to forget."""
     smallest = {needs_of(term) for term in terms if term.calls(MIN)}
     for term in terms:
-        if term.calls(MAX) and term.type.number.dimension in (*_LOADS, LENGTH):
+        if term.calls(MAX) and term.type.number.dimension in (*LOADS, LENGTH):
             # `max(N, 0 kN)` drops compression on purpose, and a `min` looks after the other sign.
             if not (any(isinstance(arg, Literal) for arg in term.args) or needs_of(term) in smallest):
                 yield from term.args
@@ -108,7 +107,7 @@ def _meant_by_size(terms: list[Term]) -> Iterator[Term]:
             reserve, limit = origin(term.args[0]), term.args[1]
             if (
                 reserve.form == "minus"
-                and reserve.type.number.dimension in _LOADS
+                and reserve.type.number.dimension in LOADS
                 and isinstance(limit, Literal)
             ):
                 yield reserve.args[1]

@@ -16,10 +16,9 @@ from calcdsl.eval.ir.terms import Term, quote, written_name
 from calcdsl.eval.values.evaluator import Values, value_or_none
 from calcdsl.eval.values.shapes import Value
 from calcdsl.patterns import regex
-from calcdsl.units.dimension import FORCE, LENGTH, PLAIN, STRESS, TORQUE
+from calcdsl.units.dimension import FORCE, LENGTH, LOADS, PLAIN, TORQUE
 from calcdsl.warning_codes import warning
 
-_LOADS = (FORCE, TORQUE, STRESS)
 _SECTIONS = tuple(LENGTH.to_the(n) for n in (2, 3, 4))
 _CRITICAL = regex(r"\w+_(Rd|Rk|cr|crit|kr|krit)(_\w+)?")
 _RESISTANCE = regex(r"([^_]+)_(?:\w+_)?(?:Rd|(allow|allowable|adm|dov))")
@@ -76,11 +75,11 @@ def _is_used_up(quotient: Term, difference: Term, values: Values) -> bool:
         load, capacity = origin(part).args
         is_numbered = written_name(capacity)[-1:].isdigit()  # two states, as in `p_2/p_1`
         fits = _CRITICAL.fullmatch(written_name(capacity)) and capacity.type.number.dimension == PLAIN
-        fits = fits or (_is_ratio(origin(part), *_LOADS) and not is_numbered)
+        fits = fits or (_is_ratio(origin(part), *LOADS) and not is_numbered)
         fits = fits and np.all(_value(load, values) > 0)
     elif any(factor.form == "minus" for factor in _factors(top)):
         return False
-    elif whole.type.number.dimension in _LOADS:
+    elif whole.type.number.dimension in LOADS:
         fits = _CRITICAL.fullmatch(written_name(whole))
     else:
         is_section = divisor.type.number.dimension in _SECTIONS and divisor is not difference
@@ -110,7 +109,7 @@ def _is_reversed(low: Term, high: Term, values: Values) -> bool:
     is_share = (named := quantity_in(high)) and not named.is_input and _UTILISATION.match(named.description)
     if is_share or (origin(high).form == "over" and _is_overload(*origin(high).args)):
         return bool(np.all(_value(low, values) == 1))
-    if not _is_ratio(ratio := origin(low), *_LOADS):
+    if not _is_ratio(ratio := origin(low), *LOADS):
         return False
     is_safety = (named := quantity_in(low)) and _SAFETY.search(named.description)
     return bool((is_safety or _is_overload(*ratio.args[::-1])) and np.all(_value(high, values) <= 3))

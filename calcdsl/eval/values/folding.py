@@ -10,7 +10,7 @@ from calcdsl.diagnostics import Problem
 from calcdsl.eval.ir.terms import Term, Variable, targets_of
 from calcdsl.eval.ir.types import brief
 from calcdsl.eval.values.evaluator import Closure, Evaluator
-from calcdsl.eval.values.monitor import Blame, OutOfBudget, Split
+from calcdsl.eval.values.monitor import Blame, OutOfBudget, Split, always
 from calcdsl.eval.values.shapes import Value, any_element
 from calcdsl.eval.values.tables import Row, Table
 from calcdsl.limits import MAX_TEMPORARY_ELEMENTS
@@ -110,7 +110,7 @@ class Folded:
                 raise
             except Problem as problem:
                 value = None
-                inner.record(np.True_, _always(problem))
+                inner.record(np.True_, always(problem))
             yield Block(points, value, inner)
 
     def at(
@@ -193,10 +193,6 @@ class Folded:
             self.ev.refuse(first < len(owner), self.site, explain)
         finally:
             self.ev.active = outer
-
-
-def _always(problem: Problem) -> Callable[[int], Problem]:
-    return lambda _: problem
 
 
 def at_points(

@@ -188,6 +188,11 @@ class Monitor:
         return result
 
 
+def always(problem: Problem) -> Callable[[object], Problem]:
+    """The explanation of a fault that is the same in every case."""
+    return lambda _: problem
+
+
 def _not_a_number(term: Term, operands: list[Any], cause: Cause | None) -> Problem:
     words = [f"{quote(arg)} is {brief(x, arg.type)}" for arg, x in zip(term.args, operands, strict=False)]
     why = cause(operands, words) if cause else ""

@@ -1,7 +1,5 @@
 """Writing a vector or a matrix, and taking one of its elements."""
 
-from functools import partial
-
 import numpy as np
 
 from calcdsl.diagnostics import Problem
@@ -31,8 +29,9 @@ from calcdsl.eval.ir.types import (
 )
 from calcdsl.eval.turning import algebra
 from calcdsl.eval.values.evaluator import Evaluator
+from calcdsl.eval.values.monitor import always
 from calcdsl.eval.values.noise import equal
-from calcdsl.eval.values.shapes import Pick, Value, single
+from calcdsl.eval.values.shapes import Value, single
 
 LARGEST_PATTERN = 50
 """The side up to which a type keeps a cell for each element."""
@@ -128,11 +127,7 @@ def ELEMENT(ev: Evaluator, term: Call) -> Value:
         if fixed is not None:
             message = f"the unit of this element was worked out for {quote(arg)} = {fixed + 1}"
             problem = Problem(message, "change the position in the sheet itself")
-            ev.refuse(~equal(value, fixed + 1), term, partial(_always, problem))
+            ev.refuse(~equal(value, fixed + 1), term, always(problem))
         index.append(whole_number(ev, value, arg, 1, size, "rows and columns count from 1") - 1)
     cases = np.arange(owner.shape[-1])
     return single(np.moveaxis(owner, -1, 0)[(cases, *index)].T)
-
-
-def _always(problem: Problem, _: Pick) -> Problem:
-    return problem
